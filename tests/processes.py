@@ -100,6 +100,17 @@ class Visitor:
     def get(self, path):
         return self.open(path).read().decode()
 
+    def upload(self, path, name, content, **fields):
+        """Gives the path of the page that follows."""
+        token = re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', self.get(path))[1]
+        parts = [(f'name="{key}"', value) for key, value in {**fields, "csrfmiddlewaretoken": token}.items()]
+        parts.append((f'name="file"; filename="{name}"', content))
+        body = "".join(
+            f"--cut\r\nContent-Disposition: form-data; {what}\r\n\r\n{value}\r\n" for what, value in parts
+        )
+        headers = {"Content-Type": "multipart/form-data; boundary=cut"}
+        return self.open(path, f"{body}--cut--\r\n".encode(), **headers).url.removeprefix(self.address)
+
     def post(self, path, form_at=None, **fields):
         token = re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', self.get(form_at or path))[1]
         return (

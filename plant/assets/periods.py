@@ -19,10 +19,10 @@ class Periods:
         pairs = pairs[pairs[:, 1] > pairs[:, 0]]
         pairs = pairs[np.argsort(pairs[:, 0], kind="stable")]
         reach = np.maximum.accumulate(pairs[:, 1])
-        opens = np.ones(len(pairs), dtype=bool)
-        opens[1:] = pairs[1:, 0] > reach[:-1]
-        self.starts: Floats = pairs[opens, 0]
-        self.ends: Floats = reach[np.roll(opens, -1)]
+        gaps = np.ones(len(pairs) + 1, dtype=bool)
+        gaps[1:-1] = pairs[1:, 0] > reach[:-1]
+        self.starts: Floats = pairs[gaps[:-1], 0]
+        self.ends: Floats = reach[gaps[1:]]
 
     def __iter__(self) -> Iterator[tuple[float, float]]:
         return zip(self.starts.tolist(), self.ends.tolist(), strict=True)
@@ -34,6 +34,8 @@ class Periods:
         return Periods.where([self, other], lambda inside: inside[0] | inside[1])
 
     def __and__(self, other: "Periods") -> "Periods":
+        if len(other) == 1:
+            return Periods(np.column_stack([self.starts, self.ends]).clip(other.starts[0], other.ends[0]))
         return Periods.where([self, other], lambda inside: inside[0] & inside[1])
 
     def __sub__(self, other: "Periods") -> "Periods":

@@ -18,3 +18,5 @@ urlpatterns = [
     path("api/v1/", include("plant.config.api", namespace="api")),
     path("changes/", include("plant.history.urls")),
 ]
+
+handler500 = "plant.server.views.server_error"

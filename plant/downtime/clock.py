@@ -1,5 +1,6 @@
 """A machine's operating hours: its calendar less its stops, scaled to its hour meter if it has one."""
 
+from collections import defaultdict
 from datetime import datetime
 from typing import NamedTuple
 
@@ -36,6 +37,9 @@ class Clock:
         first, last = min(edges, default=log.now), max(edges, default=log.now)
         self.calendar = log.calendar.between(first - DAY, last + DAY)
         self.placed = self._place(log.stops)
+        self.of_kind: dict[str, list[Placed]] = defaultdict(list)
+        for placed in self.placed:
+            self.of_kind[placed.stop.kind].append(placed)
         self._running = self.calendar - Periods((placed.start, placed.end) for placed in self.placed)
         self._meter = _Meter(log, self._running) if len(log.readings) > 1 else None
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import FloatField, Func, QuerySet, Value
+from django.db.models.functions import Cast
 
 from plant.assets.calendars import Calendar
 from plant.assets.models import Asset, MeterReading, Site, inherited
@@ -25,6 +26,7 @@ class Stop(NamedTuple):
     date_only: bool
     still_down: bool
     mode_id: int | None
+    cost: float | None
 
 
 class Reading(NamedTuple):
@@ -101,23 +103,22 @@ def read_logs(machine_ids: Iterable[int], now: datetime) -> list[MachineLog]:
 
 
 def _stops_by_asset(events: QuerySet[Event]) -> defaultdict[int, list[Stop]]:
+    def seconds(field: str) -> Func:
+        return Func(Value("epoch"), field, function="date_part", output_field=FloatField())
+
     stops = defaultdict(list)
-    rows = events.filter(withdrawn=False).values_list(
-        "pk", "asset", "kind", "start", "end", "date_only", "still_down", "failure_mode"
-    )
-    for pk, asset_id, kind, start, end, date_only, still_down, mode_id in rows:
-        stops[asset_id].append(
-            Stop(
-                pk,
-                asset_id,
-                kind,
-                start.timestamp(),
-                end.timestamp() if end else None,
-                date_only,
-                still_down,
-                mode_id,
-            )
-        )
+    for row in events.filter(withdrawn=False).values_list(
+        "pk",
+        "asset",
+        "kind",
+        seconds("start"),
+        seconds("end"),
+        "date_only",
+        "still_down",
+        "failure_mode",
+        Cast("cost", FloatField()),
+    ):
+        stops[row[1]].append(Stop._make(row))
     return stops
 
 

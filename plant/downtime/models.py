@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -13,6 +13,7 @@ from plant.history.tracking import Editable, tracked
 from plant.pages import formats
 
 LONGEST_STOP_HOURS = 100_000
+LENGTH = F("end") - F("start")
 
 
 class Kind(models.TextChoices):
@@ -61,7 +62,10 @@ class EventQuerySet(BySite["Event"]):
         return self.filter(asset__in=Asset.objects.within(top))
 
     def longest_first(self) -> Self:
-        return self.order_by((F("end") - F("start")).desc(nulls_last=True), "-start")
+        return self.order_by(LENGTH.desc(nulls_last=True), "-start")
+
+    def longer_than(self, length: timedelta) -> Self:
+        return self.alias(length=LENGTH).filter(length__gt=length)
 
     def for_listing(self) -> Self:
         return self.select_related("site", "asset__machine", "failure_mode").order_by("-start", "-pk")
@@ -123,6 +127,8 @@ class Event(Editable):
                 fields=["fingerprint"], condition=Q(fingerprint__isnull=False), name="event_by_fingerprint"
             ),
             models.Index(fields=["site"], condition=Q(still_down=True), name="event_still_down"),
+            models.Index(fields=["start"], condition=Q(end=None), name="event_without_end"),
+            models.Index(LENGTH.desc(nulls_last=True), name="event_by_length"),
         ]
         constraints = [
             models.CheckConstraint(condition=Q(end__gte=F("start")), name="event_ends_after_start"),

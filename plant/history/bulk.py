@@ -3,7 +3,10 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from django.db import connection, models
+from django.db import connection, models, transaction
+
+# After this many new rows the planner needs new statistics at once, and not in a minute's time.
+MANY_ROWS = 50_000
 
 
 def new_ids(model: type[models.Model], count: int) -> list[int]:
@@ -31,3 +34,10 @@ def copy_in(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequ
         with connection.wrap_database_errors, cursor.copy(f"COPY {table} ({columns}) FROM STDIN") as copy:
             for row in rows:
                 copy.write_row([*row, *defaults])
+        if cursor.rowcount >= MANY_ROWS:
+            transaction.on_commit(lambda: _analyse(table), robust=True)
+
+
+def _analyse(table: str) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(f"ANALYZE (SKIP_LOCKED) {table}")

@@ -1,6 +1,7 @@
 """The `rawat` command: prepares the data folder and the database, then hands over to Django."""
 
 import contextlib
+import gc
 import importlib.metadata
 import os
 import signal
@@ -29,6 +30,7 @@ USAGE = """Usage: rawat COMMAND [options]      (in a checkout: python3 manage.py
   undo_import     Take an import back
   fit             Analyse a bare list of lives, with no database
   report          Print the figures and the advice
+  reassess        Work out every analysis again
   simulate        Add an invented site
   backup, restore Write everything to one file; bring it back into an empty installation
   changepassword  Set a user's password
@@ -99,6 +101,9 @@ def _run(arguments: list[str]) -> None:
         os.environ["DATABASE_URL"] = url
         django.setup()
         from .preparing import prepare
+
+        # Logs are many small objects without cycles. At its usual pace the collector takes a third of the time.
+        gc.set_threshold(50_000)
 
         try:
             if command not in ("migrate", "makemigrations"):

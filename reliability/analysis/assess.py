@@ -4,9 +4,9 @@ The advice is a second step, in `advising`, which needs only what is worked out 
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -20,12 +20,13 @@ from reliability.methods.evidence import shape_evidence
 from reliability.methods.trends import FEWEST_FOR_A_VERDICT
 
 from .costing import costing_of, durations_of
-from .history import Breakdown, History, Life, merged
+from .days import Days, days_of
+from .history import Breakdown, History, Life, merged, series_of
 from .models import METHOD, Analysis, AnalysisSettings, LeftOut
 from .models.choices import Basis
-from .models.results import FRESH_FOR, FRESH_WHILE_DOWN, packed
+from .models.results import FRESH_FOR, FRESH_WHILE_DOWN, packed, packed_lives
 from .notes import CAUTIONS, notes_on_log
-from .totals import ALL_TIME, Totals, breakdown_columns, monthly_totals, totals_between
+from .totals import ALL_TIME, Totals, downtime_between, totals_between
 
 YEAR = YEAR_DAYS * 86_400
 
@@ -34,7 +35,8 @@ YEAR = YEAR_DAYS * 86_400
 class Assessment:
     log: MachineLog
     analyses: list[Analysis]
-    months: dict[date, Totals]
+    # The machine's.
+    days: Days
 
 
 def histories_of(logs: list[MachineLog], only: Container[int] | None = None) -> list[list[History]]:
@@ -55,23 +57,17 @@ def assess(logs: list[MachineLog]) -> list[Assessment]:
         for each in AnalysisSettings.objects.filter(asset__in=[each.asset.pk for each in every])
     }
     fits, usual = iter(fit_many(history.sample for history in every)), AnalysisSettings()
-    return [
-        Assessment(
-            log,
-            [_analysis(history, next(fits), settings.get(history.asset.pk, usual)) for history in histories],
-            monthly_totals(next(history for history in histories if history.asset == log.machine)),
-        )
-        for log, histories in zip(logs, by_machine, strict=True)
-    ]
+    assessments = []
+    for log, histories in zip(logs, by_machine, strict=True):
+        analyses = [_analysis(each, next(fits), settings.get(each.asset.pk, usual)) for each in histories]
+        whole = next(each for each in histories if each.asset == log.machine)
+        assessments.append(Assessment(log, analyses, days_of(whole, failure_costs_of(analyses))))
+    return assessments
 
 
-def series_of(lives: list[Life]) -> dict[str, Any]:
-    """The lives laid end to end: the hours at each failure, and at the end."""
-    ends = np.cumsum([life.hours for life in lives])
-    return {
-        "times": ends[[life.failed for life in lives]].tolist() if lives else [],
-        "end": float(ends[-1]) if lives else None,
-    }
+def failure_costs_of(analyses: Iterable[Analysis]) -> dict[int, float]:
+    """By asset, where that is an amount of money."""
+    return {each.pk: each.money.costs.failure for each in analyses if not each.money.assumed}
 
 
 def trend_series(lives: list[Life]) -> dict[str, Any]:
@@ -80,8 +76,9 @@ def trend_series(lives: list[Life]) -> dict[str, Any]:
         (index + 1 for index, life in enumerate(lives) if not life.failed and life.ended_by), default=0
     )
     is_enough = sum(life.failed for life in lives[renewed:]) >= FEWEST_FOR_A_VERDICT
+    lives = lives[renewed:] if is_enough else lives
     return {
-        **series_of(lives[renewed:] if is_enough else lives),
+        **series_of([life.hours for life in lives], [life.failed for life in lives]),
         "since_renewal": bool(renewed and is_enough),
     }
 
@@ -91,7 +88,7 @@ def _analysis(history: History, fits: Fits, settings: AnalysisSettings) -> Analy
     [totals] = totals_between(history, ALL_TIME)
     # The breakdowns that name none of its components.
     unassigned = [
-        each for each in history.breakdowns if all(part.stop.asset_id == asset.pk for part in each.parts)
+        each for each in history.breakdowns if {part.stop.asset_id for part in each.parts} == {asset.pk}
     ]
     by_components = len(unassigned) < len(history.breakdowns) / 2
     series = trend_series(history.lives)
@@ -120,10 +117,9 @@ def _analysis(history: History, fits: Fits, settings: AnalysisSettings) -> Analy
         else "",
         evidence=packed(evidence) if asset.equipment_class_id else None,
         notes=notes,
+        life_hours=packed_lives(history.lives),
         detail={
-            "lives": {"failures": lives.failures.tolist(), "suspensions": lives.suspensions.tolist()},
             **fits.as_dict(),
-            "series": series_of(history.lives),
             "trend": tendency.as_dict(),
             "modes": _modes(history),
             "unassigned": {"breakdowns": len(unassigned), "hours": _downtime(history, unassigned)},
@@ -175,9 +171,7 @@ def _basis(history: History, totals: Totals, settings: AnalysisSettings) -> dict
 
 
 def _downtime(history: History, breakdowns: list[Breakdown]) -> float:
-    return (
-        float(breakdown_columns(breakdowns, Periods(history.windows), ALL_TIME)[-1][0]) if breakdowns else 0.0
-    )
+    return float(downtime_between(breakdowns, Periods(history.windows), ALL_TIME)[0]) if breakdowns else 0.0
 
 
 def _modes(history: History) -> list[dict[str, Any]]:

@@ -1,12 +1,15 @@
 """The charts on a machine's or component's page."""
 
-from collections.abc import Iterable
-from datetime import tzinfo
+from collections.abc import Mapping, Sequence
+from datetime import timedelta, tzinfo
+from typing import Any
 
 import numpy as np
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from plant.downtime.models import Event, Kind
+from plant.assets.models import Asset
+from plant.downtime.models import Kind
 from plant.pages import formats
 from reliability.methods import Law, age_replacement_rate
 from reliability.methods.plausible import PlausibleLaws
@@ -31,6 +34,7 @@ from .models import Analysis
 from .wording import FAMILY_NAMES
 
 POINTS = 160
+TIMELINE_FIELDS = ("id", "asset_id", "kind", "start", "end", "date_only", "still_down", "description")
 MARKERS = {
     Kind.BREAKDOWN: (RED, "circle"),
     Kind.RENEWAL: (GREEN, "diamond"),
@@ -91,45 +95,47 @@ def cost_chart(analysis: Analysis) -> Figure:
     return mark_ages(figure(traces, x=x, y=y), _marks(analysis, with_age=False))
 
 
-def timeline_chart(events: Iterable[Event], zone: tzinfo) -> Figure | None:
-    listed = list(events)
-    if not listed:
+def timeline_chart(events: Sequence[Any], assets: Mapping[int, Asset], zone: tzinfo) -> Figure | None:
+    """Takes rows of `TIMELINE_FIELDS`, since a thousand whole events would take longer than the rest of the page."""
+    if not events:
         return None
-    rows = list(dict.fromkeys(event.asset for event in sorted(listed, key=lambda event: event.asset.path)))
+    rows = sorted({event.asset_id for event in events}, key=lambda pk: assets[pk].path)
+    address = reverse("event", args=[0]).replace("/0/", "/{}/")
     traces = []
     for kind, (colour, symbol) in MARKERS.items():
-        if of_kind := [event for event in listed if event.kind == kind]:
+        if of_kind := [event for event in events if event.kind == kind]:
+            hours = [event.end and (event.end - event.start) / timedelta(hours=1) for event in of_kind]
             traces.append(
                 {
                     "type": "scatter",
                     "mode": "markers",
                     "name": str(kind.label),
                     "x": [f"{event.start.astimezone(zone):%Y-%m-%d %H:%M}" for event in of_kind],
-                    "y": [rows.index(event.asset) for event in of_kind],
-                    "hovertext": [_described(event) for event in of_kind],
+                    "y": [rows.index(event.asset_id) for event in of_kind],
+                    "hovertext": [_described(*each, zone) for each in zip(of_kind, hours, strict=True)],
                     "hoverinfo": "text",
-                    "customdata": [event.get_absolute_url() for event in of_kind],
+                    "customdata": [address.format(event.id) for event in of_kind],
                     "marker": {
                         "color": colour,
                         "symbol": symbol,
                         "opacity": 0.75,
-                        "size": [round(7 + min(3 * (event.hours or 0) ** 0.5, 13), 1) for event in of_kind],
+                        "size": [round(7 + min(3 * (each or 0) ** 0.5, 13), 1) for each in hours],
                     },
                 }
             )
     y = {
         "tickvals": list(range(len(rows))),
-        "ticktext": [text(asset.name, 20) for asset in rows],
+        "ticktext": [text(assets[pk].name, 20) for pk in rows],
         "range": [len(rows) - 0.5, -0.5],
         "zeroline": False,
     }
     return figure(traces, x={"type": "date"}, y=y, height=120 + 28 * len(rows), showlegend=True)
 
 
-def _described(event: Event) -> str:
-    length = _("still down") if event.still_down else formats.hours(event.hours) if event.end else ""
-    parts = (event.start_text, length, text(event.description, 60))
-    return "<br>".join(filter(None, parts))
+def _described(event: Any, hours: float | None, zone: tzinfo) -> str:
+    start = (formats.day if event.date_only else formats.moment)(event.start, zone)
+    length = _("still down") if event.still_down else formats.hours(hours) if event.end else ""
+    return "<br>".join(filter(None, (start, length, text(event.description, 60))))
 
 
 def _ages(analysis: Analysis) -> np.ndarray:

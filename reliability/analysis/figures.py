@@ -2,11 +2,9 @@
 
 import html
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from django.utils.translation import gettext as _
 from numpy.typing import ArrayLike
 
 Figure = dict[str, Any]
@@ -16,7 +14,6 @@ BLUE, SKY, GREEN, ORANGE, RED, GREY = "#0072b2", "#56b4e9", "#009e73", "#e69f00"
 INK, RULE = "#182433", "#e8ebef"
 # Darker, for lettering.
 TEXT_IN = {GREEN: "#00684b", ORANGE: "#8a5a00"}
-PARETO_BARS = 10
 
 
 def figure(traces: list[dict[str, Any]], *, x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
@@ -107,14 +104,6 @@ def mark_ages(drawn: Figure, marks: Sequence[tuple[float, str, str]]) -> Figure:
     return drawn
 
 
-@dataclass(frozen=True)
-class Bar:
-    label: str
-    value: float
-    shown: str
-    url: str = ""
-
-
 def ranked_axis(labels: Sequence[str]) -> dict[str, Any]:
     """For horizontal bars, the first at the top."""
     return {
@@ -125,62 +114,3 @@ def ranked_axis(labels: Sequence[str]) -> dict[str, Any]:
         "zeroline": False,
         "ticklabelstandoff": 6,
     }
-
-
-def pareto(bars: Sequence[Bar], title: str, colour: str = BLUE) -> Figure | None:
-    """The largest bars first. The line beside them is the share of the whole that each and those above it make up."""
-    ranked = sorted((bar for bar in bars if bar.value > 0), key=lambda bar: -bar.value)
-    if not ranked:
-        return None
-    shares = np.cumsum([bar.value for bar in ranked]) / sum(bar.value for bar in ranked)
-    top = ranked[:PARETO_BARS]
-    places = list(range(len(top)))
-    hover = _("%(label)s: %(value)s<br>With those above it, %(share)s of the whole")
-    trace = {
-        "type": "bar",
-        "orientation": "h",
-        "y": places,
-        "x": values([bar.value for bar in top]),
-        "text": [bar.shown for bar in top],
-        "textposition": "outside",
-        "cliponaxis": False,
-        "hovertext": [
-            hover % {"label": text(bar.label), "value": bar.shown, "share": f"{share:.0%}"}
-            for bar, share in zip(top, shares, strict=False)
-        ],
-        "hoverinfo": "text",
-        "customdata": [bar.url for bar in top],
-        "marker": {"color": colour, "cornerradius": 3},
-    }
-    cumulative = {
-        "type": "scatter",
-        "mode": "lines+markers+text",
-        "xaxis": "x2",
-        "x": values(shares[: len(top)]),
-        "y": places,
-        "text": [f"{share:.0%}" for share in shares[: len(top)]],
-        "textposition": "middle right",
-        "textfont": {"size": 10},
-        "cliponaxis": False,
-        "hoverinfo": "skip",
-        "line": {"color": GREY, "width": 1.5},
-        "marker": {"size": 5},
-    }
-    bare = {"showgrid": False, "showticklabels": False, "fixedrange": True}
-    return figure(
-        [trace, cumulative],
-        x={"title": title, "range": [0, top[0].value * 1.5], "domain": [0, 0.72], **bare},
-        y=ranked_axis([bar.label for bar in top]),
-        xaxis2={
-            "title": {"text": _("Cumulative"), "standoff": 8, "font": {"size": 12}},
-            "range": [0, 1.2],
-            "domain": [0.76, 1],
-            "zerolinecolor": RULE,
-            "automargin": True,
-            **bare,
-        },
-        margin={"l": 8, "r": 22, "t": 4, "b": 8},
-        height=60 + 28 * len(top),
-        bargap=0.3,
-        showlegend=False,
-    )

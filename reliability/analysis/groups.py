@@ -6,52 +6,41 @@ from datetime import date, datetime
 
 import numpy as np
 
-from plant.assets.models import Asset, Level, Site
+from plant.assets.local_time import end_of_day, start_of_day
+from plant.assets.models import Asset, Level
 from plant.assets.periods import Periods
 from plant.downtime.clock import Clock, Placed
 from plant.downtime.machine_log import Stop, read_logs
 from plant.downtime.models import Kind
 
+from .days import Days, days_of_breakdowns
 from .history import inside, merged
-from .totals import NO_LIMITS, Limits, Totals, breakdown_columns, month_edges
+from .totals import Totals
 
 
-def own_breakdowns(
-    group_ids: Iterable[int], now: datetime, limits: Callable[[Site], Limits] = lambda site: NO_LIMITS
-) -> dict[Asset, dict[date, Totals]]:
-    """By month, the breakdowns that were logged on a site or group itself, such as a power cut."""
+def own_breakdowns(group_ids: Iterable[int], now: datetime) -> dict[Asset, Days]:
+    """The breakdowns that were logged on a site or group itself, such as a power cut."""
     found = {}
     for clock in map(Clock, read_logs(group_ids, now)):
         group = clock.log.machine
         windows = clock.windows(group)
-        logged = [
-            each
-            for each in clock.placed
-            if each.stop.kind == Kind.BREAKDOWN and each.stop.asset_id == group.pk
-        ]
-        if breakdowns := merged(inside(windows, logged)):
-            months, edges = month_edges(
-                breakdowns[0].at, max(each.end for each in breakdowns), clock.log.site.zone
-            )
-            rows = zip(
-                *(
-                    column.tolist()
-                    for column in breakdown_columns(
-                        breakdowns, Periods(windows), np.clip(edges, *limits(clock.log.site))
-                    )
-                ),
-                strict=True,
-            )
-            found[group] = {month: Totals(*row) for month, row in zip(months, rows, strict=True) if any(row)}
+        logged = [each for each in clock.of_kind[Kind.BREAKDOWN] if each.stop.asset_id == group.pk]
+        found[group] = days_of_breakdowns(
+            merged(inside(windows, logged)), Periods(windows), clock.log.site.zone
+        )
     return found
 
 
-def availability_as_a_whole(group: Asset, now: datetime, limits: Limits = NO_LIMITS) -> float | None:
+def availability_as_a_whole(
+    group: Asset, now: datetime, since: date | None = None, until: date | None = None
+) -> float | None:
     """Follows the structure: a group is down when fewer members are up than it needs."""
     structure = _Structure(group, now)
     clock = structure.clocks[group.pk]
     wanted = clock.calendar & Periods(clock.windows(group)) & structure.present[group.pk]
-    wanted &= Periods([(min(max(limits[0], -1e11), clock.log.now), min(limits[1], clock.log.now))])
+    start = start_of_day(since, group.site.zone).timestamp() if since else -1e11
+    end = end_of_day(until, group.site.zone).timestamp() if until else np.inf
+    wanted &= Periods([(start, min(end, clock.log.now))])
 
     stopped = structure.down(group, lambda stop: True)
     # A breakdown also stops the group when it strikes while the standby is out for another reason.

@@ -4,7 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from plant.assets.models import Asset
 from plant.assets.periods import HOUR
@@ -17,7 +20,7 @@ ZERO_HOURS = 1e-7
 COARSE_BELOW = 10 * 24 * HOUR
 
 
-@dataclass
+@dataclass(slots=True)
 class Breakdown:
     """Logged breakdowns that overlap or touch are one. Those with only a date never merge."""
 
@@ -25,18 +28,13 @@ class Breakdown:
     start: float
     end: float
     parts: list[Placed]
-
-    @property
-    def date_only(self) -> bool:
-        return self.parts[0].stop.date_only
-
-    @property
-    def still_down(self) -> bool:
-        return any(part.stop.still_down for part in self.parts)
+    date_only: bool
+    still_down: bool
+    has_end: bool
 
     @property
     def length_known(self) -> bool:
-        return not self.still_down and any(part.stop.end is not None for part in self.parts)
+        return self.has_end and not self.still_down
 
 
 class Life(NamedTuple):
@@ -54,7 +52,7 @@ class Life(NamedTuple):
         return self.failed and any(mode_id in (None, part.stop.mode_id) for part in self.ended_by)
 
 
-@dataclass
+@dataclass(slots=True)
 class _Mark:
     """A moment at which the asset was made new."""
 
@@ -68,14 +66,25 @@ def merged(breakdowns: list[Placed]) -> list[Breakdown]:
     found: list[Breakdown] = []
     running: Breakdown | None = None
     for part in breakdowns:
-        if part.stop.date_only:
-            found.append(Breakdown(part.at, part.start, part.end, [part]))
-        elif running and part.start <= running.end:
+        stop = part.stop
+        if running and not stop.date_only and part.start <= running.end:
             running.end = max(running.end, part.end)
             running.parts.append(part)
+            running.still_down |= stop.still_down
+            running.has_end |= stop.end is not None
         else:
-            running = Breakdown(part.at, part.start, part.end, [part])
-            found.append(running)
+            found.append(
+                Breakdown(
+                    part.at,
+                    part.start,
+                    part.end,
+                    [part],
+                    stop.date_only,
+                    stop.still_down,
+                    stop.end is not None,
+                )
+            )
+            running = running if stop.date_only else found[-1]
     return found
 
 
@@ -101,12 +110,8 @@ class History:
         log = clock.log
         own = {pk for pk, each in log.assets.items() if asset.pk in each.path}
         above = set(asset.path)
-        logged = [
-            each for each in clock.placed if each.stop.kind == Kind.BREAKDOWN and each.stop.asset_id in own
-        ]
-        renewals = [
-            each for each in clock.placed if each.stop.kind == Kind.RENEWAL and each.stop.asset_id in above
-        ]
+        logged = [each for each in clock.of_kind[Kind.BREAKDOWN] if each.stop.asset_id in own]
+        renewals = [each for each in clock.of_kind[Kind.RENEWAL] if each.stop.asset_id in above]
 
         self.logged = inside(self.windows, logged)
         self.outside_records = len(logged) - len(self.logged)
@@ -198,6 +203,15 @@ class History:
                 )
             elif mark.parts:
                 self.zero_lives += 1
+
+
+def series_of(hours: ArrayLike, failed: ArrayLike) -> dict[str, Any]:
+    """The lives laid end to end: the hours at each failure, and at the end."""
+    ends = np.cumsum(hours)
+    return {
+        "times": ends[np.asarray(failed, dtype=bool)].tolist(),
+        "end": float(ends[-1]) if len(ends) else None,
+    }
 
 
 def _sample(lives: list[tuple[float, bool]]) -> Lives:

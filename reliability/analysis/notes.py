@@ -1,9 +1,6 @@
 """What qualifies an asset's figures and advice. A note is stored as a code and its facts, and worded when read."""
 
-import calendar
-from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -17,6 +14,7 @@ from reliability.methods.evidence import Borrowed
 from reliability.methods.goodness import is_nearly_complete, usual_test
 
 from .costing import Costing
+from .days import dates_of
 from .history import History
 
 Note = dict[str, Any]
@@ -91,17 +89,17 @@ def _on_records(history: History) -> Iterator[Note]:
 
 def _on_booking(history: History) -> Iterator[Note]:
     log = history.clock.log
-    days = {datetime.fromtimestamp(each.at, log.site.zone).date() for each in history.breakdowns}
+    days = np.unique(dates_of([each.at for each in history.breakdowns], log.site.zone))
 
     def stands_out(count: int, share: float, tries: int = 1) -> bool:
         return count > len(days) / 2 and tries * special.bdtrc(count - 1, len(days), share) <= CHANCE
 
-    late = sum(calendar.monthrange(day.year, day.month)[1] - day.day < MONTH_END_DAYS for day in days)
+    late = int(((days + MONTH_END_DAYS).astype("datetime64[M]") > days.astype("datetime64[M]")).sum())
     if stands_out(late, MONTH_END_DAYS * 12 / YEAR_DAYS):
         yield {"code": "booked_periodically", "count": late, "days": len(days)}
-    elif days:
+    elif len(days):
         shifts = shifts_of(log.calendar.text)
         working_days = len({weekday for weekday, _start, _end in shifts}) if shifts else 7
-        [(_weekday, most)] = Counter(day.weekday() for day in days).most_common(1)
+        most = int(np.bincount(days.astype(np.int64) % 7).max())
         if stands_out(most, 1 / working_days, tries=working_days):
             yield {"code": "booked_periodically", "count": most, "days": len(days), "weekly": True}

@@ -16,15 +16,13 @@ from django.utils import timezone
 
 from plant.assets.models import Asset, Level
 from plant.downtime.machine_log import read_logs
-from plant.history.bulk import copy_in
 
-from . import sharing
+from . import period_totals, sharing
 from .advising import add_advice
 from .assess import Assessment, assess
-from .models import METHOD, Analysis, MonthlyTotal
-from .totals import Totals
+from .models import METHOD, Analysis
 
-BATCH = 100
+BATCH = 25
 # A write that touches more machines than this is left to the queue.
 MOST_AT_ONCE = 3
 UP_TO_NOW = timedelta(seconds=30)
@@ -48,13 +46,18 @@ def on_history_changed(*, machine_ids: list[int], wait: bool, **signal: Any) -> 
     transaction.on_commit(follow_up, robust=True)
 
 
-def stale_machines(assets: QuerySet[Asset], *, up_to_now: bool = False) -> list[int]:
+def stale_machines(assets: QuerySet[Asset], *, up_to_now: bool = False, early: bool = False) -> list[int]:
     """The machines behind those of `assets` whose analysis is missing, outdated or expired.
 
-    With `up_to_now`, one whose clock is still running has expired as soon as it is half a minute old.
+    With `up_to_now`, one whose clock is still running has expired as soon as it is half a minute old. With
+    `early`, it has with a third of its time left, so that the queue gets to it before any reader has to.
     """
     now = timezone.now()
-    unexpired = Q(analysis__as_of__gt=now - UP_TO_NOW) if up_to_now else Q(analysis__expires__gt=now)
+    unexpired = Q(analysis__expires__gt=now)
+    if up_to_now:
+        unexpired = Q(analysis__as_of__gt=now - UP_TO_NOW)
+    elif early:
+        unexpired = Q(analysis__expires__gt=now + (F("analysis__expires") - F("analysis__as_of")) / 3)
     fresh = Q(
         analysis__method=METHOD,
         analysis__machine_pk=F("unit"),
@@ -91,6 +94,16 @@ def settle(assets: QuerySet[Asset], *, up_to_now: bool = False) -> list[int]:
     return failed
 
 
+def reassess_all() -> list[int]:
+    """As after a change of method: nothing that is stored is relied on. Returns the machines that failed."""
+    machine_ids = list(Asset.objects.machines().order_by("pk").values_list("pk", flat=True))
+    for first in range(0, len(machine_ids), BATCH):
+        with transaction.atomic():
+            sharing.lock_machines(batch := machine_ids[first : first + BATCH])
+            Analysis.objects.filter(asset__in=Asset.objects.of_machines(batch)).update(method=0)
+    return settle(Asset.objects.all())
+
+
 def fresh_analysis(asset: Asset) -> Analysis | None:
     """None when it cannot be worked out."""
     if refresh(stale_machines(Asset.objects.within(asset), up_to_now=True)):
@@ -105,7 +118,7 @@ def fresh_analysis(asset: Asset) -> Analysis | None:
 def _store(assessments: list[Assessment]) -> None:
     sharing.lock_machines(each.log.machine.pk for each in assessments)
     asset_ids = [analysis.pk for each in assessments for analysis in each.analyses]
-    stored = Analysis.objects.defer("detail", "notes").in_bulk(asset_ids)
+    stored = Analysis.objects.defer("detail", "notes", "life_hours").in_bulk(asset_ids)
     newest = {}
     for each in assessments:
         machine = each.log.machine
@@ -120,19 +133,4 @@ def _store(assessments: list[Assessment]) -> None:
                 sharing.carry_over(analysis, stored.get(analysis.pk))
                 add_advice(analysis, each.log.site)
     sharing.save_analyses([analysis for each in newest.values() for analysis in each.analyses])
-    _store_months(newest)
-
-
-def _store_months(assessments: dict[int, Assessment]) -> None:
-    """Writes only the months that differ, which after one event is one or two."""
-    wanted = {
-        (pk, month, *totals) for pk, each in assessments.items() for month, totals in each.months.items()
-    }
-    names = ("machine", "month", *Totals._fields)
-    stored = {
-        row[1:]: row[0]
-        for row in MonthlyTotal.objects.filter(machine__in=assessments).values_list("pk", *names)
-    }
-    if outdated := [pk for row, pk in stored.items() if row not in wanted]:
-        MonthlyTotal.objects.filter(pk__in=outdated).delete()
-    copy_in(MonthlyTotal, names, sorted(wanted - stored.keys()))
+    period_totals.store({pk: each.days for pk, each in newest.items()})

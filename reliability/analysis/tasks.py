@@ -7,8 +7,10 @@ from procrastinate.exceptions import AlreadyEnqueued
 from plant.assets.models import Asset
 
 from . import sharing
-from .services import BATCH, refresh, stale_machines
+from .services import refresh, stale_machines
 
+# Of asset ids, among which a few are machines.
+BLOCK = 100
 SHARING_WAIT_SECONDS = 5
 
 
@@ -16,8 +18,8 @@ SHARING_WAIT_SECONDS = 5
 @app.task(name="sweep_analyses", queueing_lock="sweep_analyses")
 def sweep(timestamp: int = 0) -> None:
     """Queues every stale machine, in batches that several workers can share."""
-    stale = stale_machines(Asset.objects.all())
-    for block in sorted({machine_id // BATCH for machine_id in stale}):
+    stale = stale_machines(Asset.objects.all(), early=True)
+    for block in sorted({machine_id // BLOCK for machine_id in stale}):
         name = f"refresh_analyses:{block}"
         with contextlib.suppress(AlreadyEnqueued), transaction.atomic():
             refresh_block.configure(queueing_lock=name, lock=name, priority=-1).defer(block=block)
@@ -38,8 +40,8 @@ def share_soon() -> None:
 
 @app.task(name="refresh_analyses")
 def refresh_block(block: int) -> None:
-    machine_ids = range(block * BATCH, (block + 1) * BATCH)
-    refresh(stale_machines(Asset.objects.of_machines(machine_ids)))
+    machine_ids = range(block * BLOCK, (block + 1) * BLOCK)
+    refresh(stale_machines(Asset.objects.of_machines(machine_ids), early=True))
 
 
 def sweep_soon() -> None:

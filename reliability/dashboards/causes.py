@@ -12,6 +12,8 @@ from django.utils.translation import gettext_lazy
 
 from plant.assets.models import Asset
 from plant.downtime.filters import same_words
+from plant.downtime.models import FailureMode
+from reliability.analysis.paretos import Share
 
 from .scope import Scope
 
@@ -24,13 +26,9 @@ GROUPINGS = {
 
 
 @dataclass(frozen=True)
-class Group:
-    label: str
-    url: str
-    count: int
-    # Those of known length, and their hours.
+class Group(Share):
+    # Those of known length, which are all that its hours hold.
     repairs: int
-    hours: float
     # Of those that have their waiting logged too.
     waiting: float
     working: float
@@ -58,8 +56,8 @@ def groups_of(scope: Scope, by: str) -> list[Group]:
             length=Sum(length, default=timedelta()),
             waiting=Sum("waiting_hours", filter=has_waiting, default=0),
             with_waiting=Sum(length, filter=has_waiting, default=timedelta()),
-            words=Min("cause" if by == "cause" else "failure_mode__name"),
             site_pk=Min("site"),
+            **({"words": Min("cause")} if by == "cause" else {}),
         )
     )
     named = _names(scope, by, rows)
@@ -69,8 +67,8 @@ def groups_of(scope: Scope, by: str) -> list[Group]:
             f"{sites[row['site_pk']]}: {label}" if repeated[label] > 1 else label,
             url,
             row["count"],
-            row["repairs"],
             row["length"].total_seconds() / 3600,
+            row["repairs"],
             row["waiting"],
             max(row["with_waiting"].total_seconds() / 3600 - row["waiting"], 0),
         )
@@ -81,13 +79,18 @@ def groups_of(scope: Scope, by: str) -> list[Group]:
 
 def _names(scope: Scope, by: str, rows: list[Any]) -> list[tuple[str, str]]:
     if by in ("mode", "cause"):
+        modes = FailureMode.objects.in_bulk([row["group"] for row in rows if row["group"] and by == "mode"])
         return [
-            (row["words"], scope.log_url(**{by: row["group"]}))
+            (row["words"] if by == "cause" else modes[row["group"]].name, scope.log_url(**{by: row["group"]}))
             if row["group"]
             else (_("Not stated"), scope.log_url(lacks=by))
             for row in rows
         ]
-    assets = Asset.objects.select_related("machine").in_bulk([row["group"] for row in rows])
+    assets = (
+        Asset.objects.select_related("machine")
+        .only("name", "tag", "level", "machine__tag")
+        .in_bulk([row["group"] for row in rows])
+    )
     named = []
     for row in rows:
         asset = assets[row["group"]]

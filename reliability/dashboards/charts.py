@@ -10,20 +10,19 @@ from reliability.analysis.figures import (
     BLUE,
     GREY,
     ORANGE,
-    PARETO_BARS,
     Figure,
     figure,
     ranked_axis,
     text,
     values,
 )
+from reliability.analysis.paretos import PARETO_BARS
 from reliability.analysis.totals import Totals
 
 from .causes import Group
 from .scope import Scope
 from .totals import Overview
 
-MOST_MONTHS = 60
 MOST_POINTS = 200
 LABELLED_POINTS = 2
 TRENDS = {
@@ -54,17 +53,10 @@ def _measured(measure: str, machines: Totals, groups: Totals) -> tuple[float | N
 
 def trend_chart(scope: Scope, overview: Overview, measure: str) -> Figure | None:
     """By month, or by year over a long stretch. A period with no records has no bar."""
-    months = sorted({*overview.by_month, *overview.groups_by_month})
-    if not months or not overview.of_all.breakdowns:
+    if not overview.of_all.breakdowns:
         return None
-    step = "Y" if (pd.Period(months[-1], "M") - pd.Period(months[0], "M")).n >= MOST_MONTHS else "M"
-    sums: dict[pd.Period, tuple[Totals, Totals]] = {}
-    for month in months:
-        machines, groups = sums.get(pd.Period(month, step), (Totals(), Totals()))
-        sums[pd.Period(month, step)] = (
-            machines + overview.by_month.get(month, Totals()),
-            groups + overview.groups_by_month.get(month, Totals()),
-        )
+    step = "Y" if overview.is_by_year else "M"
+    sums = {pd.Period(first, step): each for first, each in overview.over_time.items()}
     measured = [_measured(measure, *each) for each in sums.values()]
     if all(value is None for value, _shown in measured):
         return None

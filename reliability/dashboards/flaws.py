@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from django.db.models import F, Q
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from plant.downtime.models import Event
 from plant.pages import formats
 from reliability.analysis.models import Analysis
 from reliability.analysis.note_texts import text_of
@@ -39,11 +40,18 @@ def flaws_in(scope: Scope, *, at_length: bool = False) -> list[Flaw]:
 
 def _flaws(scope: Scope, most: int) -> Iterator[Flaw]:
     def of_events(name: str, title: str, why: str, events: Any, more: str = "") -> Flaw:
+        count = events.count()
+        # Sought by date, a few among a million events would take long to find.
+        few = (
+            Event.objects.filter(pk__in=list(events.values_list("pk", flat=True)))
+            if count <= 10_000
+            else events
+        )
         shown = [
             (str(each), each.get_absolute_url(), formats.hours(each.hours) if each.hours else "")
-            for each in events.for_listing()[:most]
+            for each in few.for_listing()[:most]
         ]
-        return Flaw(name, title, why, events.count(), shown, more)
+        return Flaw(name, title, why, count, shown, more)
 
     breakdowns = scope.breakdowns()
     yield of_events(
@@ -56,7 +64,7 @@ def _flaws(scope: Scope, most: int) -> Iterator[Flaw]:
     analyses = (
         Analysis.objects.filter(asset__in=scope.assets.in_service())
         .select_related("asset__machine")
-        .defer("detail")
+        .defer("detail", "life_hours")
     )
     assumed = analyses.filter(notes__contains=[{"code": "assumed_costs"}]).order_by(
         "-downtime_hours", "-breakdowns"
@@ -98,7 +106,7 @@ def _flaws(scope: Scope, most: int) -> Iterator[Flaw]:
         "long",
         _("Breakdowns of over 30 days"),
         _("A wrong month or unit is the usual cause."),
-        breakdowns.filter(end__gt=F("start") + VERY_LONG),
+        breakdowns.longer_than(VERY_LONG),
     )
     yield of_events(
         "lengths",

@@ -82,7 +82,7 @@ def outlook_of(site: Site, assets: AssetQuerySet) -> Outlook:
     analyses = list(
         Analysis.objects.filter(asset__in=assets.filter(site=site).in_service())
         .select_related("asset__machine", "asset__site")
-        .defer("evidence", "prior")
+        .defer("life_hours", "evidence", "prior")
     )
     running = [each for each in analyses if each.detail["basis"]["running_today"]]
     failing = [

@@ -20,19 +20,14 @@ from plant.downtime.filters import in_period
 from plant.downtime.models import Event, EventQuerySet, Kind
 from plant.pages.addresses import id_parameter
 from plant.pages.forms import DateInput, Form
+from reliability.analysis.days import month_after
 from reliability.analysis.services import refresh, stale_machines
 from reliability.analysis.tasks import sweep_soon
 
 DAY = timedelta(days=1)
 PERIODS = {"": _("All records"), "12": _("Last 12 months"), "3": _("Last 3 months"), "1": _("This month")}
-# A page mends this many stale machines itself, and leaves the rest to the queue.
+# A page mends up to this many stale machines itself. More are left to the queue, which is already at them.
 MOST_MENDED = 25
-
-
-def month_after(day: date, months: int) -> date:
-    """The first day of that month."""
-    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    return date(year, month + 1, 1)
 
 
 @dataclass(frozen=True)
@@ -130,12 +125,16 @@ class Scope:
             **vars(self.period),
             **narrowing,
         }
-        return f"{reverse('events')}?{urlencode({name: value for name, value in filters.items() if value})}"
+        return f"{self._log_path}?{urlencode({name: value for name, value in filters.items() if value})}"
+
+    @cached_property
+    def _log_path(self) -> str:
+        return reverse("events")
 
     def context(self) -> dict[str, Any]:
         """For the heading and the filters. It also mends what is stale, so take it first."""
-        stale = stale_machines(self.assets)
-        waiting = len(refresh(stale[:MOST_MENDED])) + len(stale[MOST_MENDED:])
+        stale = stale_machines(self.assets if self.top and self.top.is_equipment else self.assets.machines())
+        waiting = len(refresh(stale) if len(stale) <= MOST_MENDED else stale)
         if waiting:
             sweep_soon()
         own = vars(self.period) if self.preset is None else {"months": self.preset}

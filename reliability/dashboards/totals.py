@@ -1,133 +1,120 @@
 """The sums behind the dashboard, for one part of the tree and one period."""
 
-import itertools
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import cached_property
 
-import numpy as np
-from django.db.models import Count, Q, Sum
+from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
-from plant.assets.local_time import end_of_day, start_of_day
-from plant.assets.models import Asset, Level, Site
+from plant.assets.models import Asset, Level
+from plant.assets.periods import Floats
 from plant.downtime.machine_log import read_logs
-from reliability.analysis.assess import histories_of
+from plant.downtime.models import Event, Kind
+from reliability.analysis.assess import failure_costs_of, histories_of
+from reliability.analysis.days import Days, Spending, days_of, spending_in, totals_in
 from reliability.analysis.groups import own_breakdowns
-from reliability.analysis.models import Analysis, MonthlyTotal
-from reliability.analysis.services import BATCH
-from reliability.analysis.totals import TOTALS, Limits, Totals, monthly_totals
+from reliability.analysis.models import Analysis
+from reliability.analysis.period_totals import MOST_YEARS_BY_MONTH, StoredSums, no_sums
+from reliability.analysis.totals import Totals
 
 from .scope import Period, Scope
 
+# An asset's or a site's id, the first day of a month or year, and the sums.
+Row = tuple[int, date, Floats]
 
-@dataclass(frozen=True)
+
 class Overview:
-    # By the machine's id; or by the component's, where the page is about one.
-    by_machine: dict[int, Totals] = field(default_factory=lambda: defaultdict(Totals))
-    # Breakdowns logged on a site or group itself belong to no machine, and so are in no MTBF.
-    by_group: dict[Asset, Totals] = field(default_factory=lambda: defaultdict(Totals))
-    by_month: dict[date, Totals] = field(default_factory=lambda: defaultdict(Totals))
-    groups_by_month: dict[date, Totals] = field(default_factory=lambda: defaultdict(Totals))
+    """The sums of machines are stored. Those of a component, a group or a site itself come from the log.
 
-    @property
+    Breakdowns logged on a site or group itself belong to no machine, and so are in no MTBF.
+    """
+
+    def __init__(self, scope: Scope, period: Period) -> None:
+        self._scope, self._period = scope, period
+        self._component = scope.top if scope.top and scope.top.machine_id else None
+        self._stored = StoredSums(scope.assets.machines(), period.since, period.until)
+
+    @cached_property
+    def by_machine(self) -> dict[int, Totals]:
+        """By the machine's id; or by the component's, where the page is about one."""
+        if self._component:
+            return {self._component.pk: self.of_machines}
+        return {pk: totals_in(sums) for pk, sums in self._stored.by_machine().items()}
+
+    @cached_property
+    def by_group(self) -> dict[int, Totals]:
+        return {group.pk: _total(rows) for group, rows in self._groups.items() if rows}
+
+    @cached_property
     def of_machines(self) -> Totals:
-        return sum(self.by_machine.values(), Totals())
+        return _total(self._machine_rows)
 
-    @property
+    @cached_property
     def of_groups(self) -> Totals:
-        return sum(self.by_group.values(), Totals())
-
-    @property
-    def has_records(self) -> bool:
-        return any(self.of_all)
+        return _total(self._group_rows)
 
     @property
     def of_all(self) -> Totals:
         return self.of_machines + self.of_groups
 
+    @property
+    def has_records(self) -> bool:
+        return any(self.of_all)
 
-def limits_of(period: Period, site: Site) -> Limits:
-    return (
-        start_of_day(period.since, site.zone).timestamp() if period.since else -np.inf,
-        end_of_day(period.until, site.zone).timestamp() if period.until else np.inf,
+    @cached_property
+    def is_by_year(self) -> bool:
+        years = [first.year for _site, first, _sums in (*self._machine_rows, *self._group_rows)]
+        return bool(years) and (max(years) - min(years) >= MOST_YEARS_BY_MONTH or self._stored.is_by_year)
+
+    @cached_property
+    def over_time(self) -> dict[date, tuple[Totals, Totals]]:
+        """Those of the machines and those of the groups, by the first day of each month, or of each year."""
+        found: dict[date, list[Floats]] = defaultdict(lambda: [no_sums(), no_sums()])
+        for side, rows in enumerate((self._machine_rows, self._group_rows)):
+            for _site, first, sums in rows:
+                found[first.replace(month=1) if self.is_by_year else first][side] += sums
+        return {first: (totals_in(found[first][0]), totals_in(found[first][1])) for first in sorted(found)}
+
+    @cached_property
+    def spending(self) -> dict[str, Spending]:
+        """By currency, where there were breakdowns."""
+        currencies = {site.pk: site.currency for site in self._scope.sites}
+        found: dict[str, Floats] = defaultdict(no_sums)
+        for site_id, _first, sums in (*self._machine_rows, *self._group_rows):
+            found[currencies[site_id]] += sums
+        return {currency: spent for currency in sorted(found) if any(spent := spending_in(found[currency]))}
+
+    @cached_property
+    def _machine_rows(self) -> list[Row]:
+        if self._component:
+            return list(self._in_period(self._component, _days_of_component(self._component)))
+        return [(*key, sums) for key, sums in self._stored.by_site_and_period().items()]
+
+    @cached_property
+    def _groups(self) -> dict[Asset, list[Row]]:
+        logged = Event.objects.counted().filter(asset=OuterRef("pk"), kind=Kind.BREAKDOWN)
+        groups = self._scope.assets.filter(Exists(logged), level__in=[Level.SITE, Level.GROUP])
+        found = own_breakdowns(groups.values_list("pk", flat=True), timezone.now())
+        return {group: list(self._in_period(group, days)) for group, days in found.items()}
+
+    @property
+    def _group_rows(self) -> list[Row]:
+        return [row for rows in self._groups.values() for row in rows]
+
+    def _in_period(self, asset: Asset, days: Days) -> Iterator[Row]:
+        for month in days.months():
+            if (sums := month.summed(self._period.since, self._period.until)).any():
+                yield asset.site_id, month.first, sums
+
+
+def _total(rows: Iterable[Row]) -> Totals:
+    return totals_in(sum((sums for _id, _first, sums in rows), no_sums()))
+
+
+def _days_of_component(component: Asset) -> Days:
+    [[history]] = histories_of(read_logs([component.machine_id or 0], timezone.now()), only={component.pk})
+    return days_of(
+        history, failure_costs_of(Analysis.objects.filter(asset__in=Asset.objects.within(component)))
     )
-
-
-def overview_of(scope: Scope, period: Period) -> Overview:
-    """Whole months of machines are stored. Anything else is worked out from the log."""
-    overview, top = Overview(), scope.top
-    if top and top.machine_id:
-        _add(overview, _from_the_log([top.machine_id], {top.pk}, period))
-    elif not period.is_whole_months:
-        machines = list(scope.assets.filter(level=Level.MACHINE).values_list("pk", flat=True))
-        _add(overview, _from_the_log(machines, set(machines), period))
-    else:
-        months = MonthlyTotal.objects.filter(
-            machine__in=scope.assets.filter(level=Level.MACHINE),
-            month__range=(period.since or date.min, period.until or date.max),
-        )
-        sums = [Sum(name) for name in TOTALS]
-        overview.by_machine.update(
-            {pk: Totals(*row) for pk, *row in months.values_list("machine").annotate(*sums)}
-        )
-        overview.by_month.update(
-            {month: Totals(*row) for month, *row in months.values_list("month").annotate(*sums)}
-        )
-
-    groups = scope.assets.filter(
-        level__in=[Level.SITE, Level.GROUP], events__kind="breakdown", events__withdrawn=False
-    )
-    found = own_breakdowns(
-        set(groups.values_list("pk", flat=True)), timezone.now(), lambda site: limits_of(period, site)
-    )
-    for group, its_months in found.items():
-        for month, totals in its_months.items():
-            overview.by_group[group] += totals
-            overview.groups_by_month[month] += totals
-    return overview
-
-
-def _add(overview: Overview, found: Iterator[tuple[int, date, Totals]]) -> None:
-    for pk, month, totals in found:
-        overview.by_machine[pk] += totals
-        overview.by_month[month] += totals
-
-
-def _from_the_log(
-    machines: list[int], wanted: set[int], period: Period
-) -> Iterator[tuple[int, date, Totals]]:
-    for first in range(0, len(machines), BATCH):
-        histories = histories_of(read_logs(machines[first : first + BATCH], timezone.now()), only=wanted)
-        for history in itertools.chain(*histories):
-            for month, totals in monthly_totals(history, limits_of(period, history.clock.log.site)).items():
-                yield history.asset.pk, month, totals
-
-
-@dataclass
-class Cost:
-    """Of breakdowns: each at its logged cost, or else at its asset's cost of a failure."""
-
-    amount: float | None = None
-    estimated: int = 0
-    unknown: int = 0
-
-
-def costs_of(scope: Scope, period: Period) -> dict[str, Cost]:
-    """By currency."""
-    breakdowns = scope.breakdowns(period).values_list("site", "asset")
-    rows = list(breakdowns.annotate(Sum("cost"), bare=Count("pk", filter=Q(cost=None))))
-    entered = Analysis.objects.filter(
-        asset__in=[row[1] for row in rows if row[3]], detail__basis__costs__assumed=False
-    )
-    usual = dict(entered.values_list("pk", "detail__basis__costs__failure"))
-    currencies = {site.pk: site.currency for site in scope.sites}
-    costs: dict[str, Cost] = defaultdict(Cost)
-    for site_id, asset_id, logged, bare in rows:
-        cost = costs[currencies[site_id]]
-        if logged is not None or asset_id in usual:
-            cost.amount = (cost.amount or 0) + float(logged or 0) + bare * usual.get(asset_id, 0)
-        cost.estimated += bare * (asset_id in usual)
-        cost.unknown += bare * (asset_id not in usual)
-    return costs

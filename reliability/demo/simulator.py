@@ -18,13 +18,24 @@ from plant.assets.services.sites import create_site
 from plant.assets.services.spans import save_span
 from plant.assets.services.tree import component_tag, store_new_assets
 from plant.assets.signals import touching_once
-from plant.downtime.models import Event, FailureMode, Kind
+from plant.downtime.models import Event, FailureMode
 from plant.downtime.modes import mode_named
+from plant.history.bulk import copy_in
 
 from .catalogue import MACHINE_TYPES, Part
 
 MACHINES_PER_LINE = 6
-CHUNK = 5000
+COLUMNS = (
+    "site",
+    "asset",
+    "start",
+    "end",
+    "still_down",
+    "failure_mode",
+    "cost",
+    "crew_size",
+    "waiting_hours",
+)
 MINUTE = timedelta(minutes=1)
 ABOUT = "Invented: every asset and event here was made up by the simulator."
 
@@ -51,9 +62,7 @@ def simulate(*, assets: int, events: int, seed: int, tag: str = "", name: str = 
         parts = _equip(site, assets, start)
         names = dict.fromkeys(mode for _asset, part in parts for mode in part.modes)
         modes = {mode: mode_named(site, mode) for mode in names}
-        drawn = _events(parts, events, start, now, modes, random)
-        while chunk := list(itertools.islice(drawn, CHUNK)):
-            Event.objects.bulk_create(chunk)
+        copy_in(Event, COLUMNS, _events(parts, events, start, now, modes, random))
     return site
 
 
@@ -109,7 +118,7 @@ def _events(
     now: datetime,
     modes: dict[str, FailureMode | None],
     random: np.random.Generator,
-) -> Iterator[Event]:
+) -> Iterator[tuple[object, ...]]:
     """Draws failures in abstract time, and then stretches that so that exactly `count` fall before now."""
     scales = [part.life * random.lognormal(0, 0.2) / math.gamma(1 + 1 / part.shape) for _asset, part in parts]
 
@@ -130,20 +139,11 @@ def _events(
         began = (start + round(minutes * at / times[-1]) * MINUTE).astimezone(UTC)
         hours = part.repair_hours * random.lognormal(-0.125, 0.5)
         ended = min(began + max(round(hours * 60), 5) * MINUTE, now)
-        still_down = number == count - 1
-        yield Event(
-            site_id=asset.site_id,
-            asset_id=asset.pk,
-            kind=Kind.BREAKDOWN,
-            start=began,
-            end=None if still_down else ended,
-            still_down=still_down,
-            failure_mode=modes[part.modes[int(len(part.modes) * random.random() ** 1.6)]],
-            cost=None
-            if still_down
-            else Decimal(round(part.cost_failure * (0.5 + 0.5 * hours / part.repair_hours))),
-            crew_size=1 + (hours > 2),
-            waiting_hours=None
-            if still_down
-            else round((ended - began) / timedelta(hours=1) * random.uniform(0, 0.5), 2),
-        )
+        mode = modes[part.modes[int(len(part.modes) * random.random() ** 1.6)]]
+        mode_id, crew = mode and mode.pk, 1 + (hours > 2)
+        if number == count - 1:
+            yield asset.site_id, asset.pk, began, None, True, mode_id, None, crew, None
+        else:
+            cost = round(part.cost_failure * (0.5 + 0.5 * hours / part.repair_hours))
+            waiting = round((ended - began) / timedelta(hours=1) * random.uniform(0, 0.5), 2)
+            yield asset.site_id, asset.pk, began, ended, False, mode_id, cost, crew, waiting

@@ -1,4 +1,4 @@
 from .choices import AnalysisSettings, LeftOut
-from .results import METHOD, Analysis, MonthlyTotal
+from .results import METHOD, Analysis, PeriodTotal
 
-__all__ = ["METHOD", "Analysis", "AnalysisSettings", "LeftOut", "MonthlyTotal"]
+__all__ = ["METHOD", "Analysis", "AnalysisSettings", "LeftOut", "PeriodTotal"]

@@ -9,6 +9,7 @@ from django.db import models
 
 from plant.assets.models import Asset, BySite
 from reliability.analysis.costing import Costing
+from reliability.analysis.history import Life, series_of
 from reliability.analysis.note_texts import text_of
 from reliability.analysis.notes import CAUTIONS
 from reliability.analysis.totals import TOTALS, Totals
@@ -29,6 +30,10 @@ def packed(grid: Floats | None) -> bytes | None:
 
 def unpacked(stored: bytes | memoryview | None) -> Floats | None:
     return None if stored is None else np.frombuffer(stored, "<f4").astype(np.float64).reshape(2, -1)
+
+
+def packed_lives(lives: list[Life]) -> bytes:
+    return np.array([life.hours if life.failed else -life.hours for life in lives], "<f8").tobytes()
 
 
 class StoredTotals(models.Model):
@@ -73,6 +78,8 @@ class Analysis(StoredTotals):
     records_end = models.DateTimeField(null=True)
     due = models.DateTimeField(null=True)
     notes = models.JSONField()
+    # The hours of each life in order, negative for a suspension. See `packed_lives`.
+    life_hours = models.BinaryField()
     detail = models.JSONField()
 
     # See `sharing`. The pool is its class, and invented assets have pools of their own.
@@ -106,7 +113,13 @@ class Analysis(StoredTotals):
 
     @cached_property
     def lives(self) -> Lives:
-        return Lives(**self.detail["lives"])
+        hours = np.frombuffer(self.life_hours, "<f8")
+        return Lives(hours[hours > 0], -hours[hours < 0])
+
+    @property
+    def series(self) -> dict[str, Any]:
+        hours = np.frombuffer(self.life_hours, "<f8")
+        return series_of(np.abs(hours), hours > 0)
 
     @property
     def law(self) -> Law | None:
@@ -153,7 +166,10 @@ class Analysis(StoredTotals):
             "mttr": totals.mttr,
             "availability": totals.availability,
             "age": self.age,
-            "lives": self.detail["lives"],
+            "lives": {
+                "failures": self.lives.failures.tolist(),
+                "suspensions": self.lives.suspensions.tolist(),
+            },
             **compare(self.lives, fit(self.lives)),
             "law": self.detail["law"],
             "trend": self.detail["trend"],
@@ -168,14 +184,24 @@ class Analysis(StoredTotals):
         }
 
 
-class MonthlyTotal(StoredTotals):
-    """One machine's month, in its site's time zone."""
+class PeriodTotal(StoredTotals):
+    """One machine's calendar month or year, in its site's time zone. See `period_totals`."""
 
-    machine = models.ForeignKey(Asset, models.CASCADE, related_name="months", db_index=False)
-    month = models.DateField()
+    machine = models.ForeignKey(Asset, models.CASCADE, related_name="+", db_index=False)
+    months = models.PositiveSmallIntegerField()
+    first_day = models.DateField()
+    cost = models.FloatField()
+    costs_logged = models.PositiveIntegerField()
+    costs_estimated = models.PositiveIntegerField()
+    costs_unknown = models.PositiveIntegerField()
+    # Of a month: all of these sums for each of its days, compressed.
+    days = models.BinaryField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["machine", "month"], name="one_total_a_month")]
+        indexes = [models.Index(fields=["months", "first_day"], name="total_by_period")]
+        constraints = [
+            models.UniqueConstraint(fields=["machine", "months", "first_day"], name="one_total_a_period")
+        ]
 
     def __str__(self) -> str:
-        return f"{self.machine}: {self.month:%Y-%m}"
+        return f"{self.machine}: {self.months} months from {self.first_day}"

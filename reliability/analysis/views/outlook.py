@@ -41,14 +41,11 @@ def trend_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpR
         )
     if analysis.pool:
         like = Analysis.objects.visible_to(request.user).filter(pool=analysis.pool).order_by("pk")
-        watched = [
-            (each["times"], each["end"])
-            for each in like.values_list("detail__series", flat=True)[:MOST_LIKE_ASSETS]
-            if each["end"]
-        ]
+        others = (each.series for each in like.only("life_hours")[:MOST_LIKE_ASSETS])
+        watched = [(each["times"], each["end"]) for each in others if each["end"]]
         if len(watched) > 1 and len((mean := mean_cumulative(watched)).ages):
             context |= {
-                "class_chart": trend_charts.class_chart(mean, analysis.detail["series"]["times"], "h"),
+                "class_chart": trend_charts.class_chart(mean, analysis.series["times"], "h"),
                 "members": len(watched),
             }
     return render(request, "analysis/trend.html", context)

@@ -14,10 +14,11 @@ from plant.pages.exports import export, wants_export
 from plant.work.models import Origin, Task
 from plant.work.origins import with_moves
 from reliability.analysis import charts, exports, notes, wording
-from reliability.analysis.figures import BLUE, ORANGE, Bar, pareto
 from reliability.analysis.forms import TargetForm
+from reliability.analysis.key_figures import key_figures
 from reliability.analysis.models import Analysis
 from reliability.analysis.note_texts import text_of
+from reliability.analysis.paretos import Share, paretos_of
 from reliability.methods import Law
 
 from .opening import Context, with_analysis
@@ -28,11 +29,9 @@ TIMELINE_EVENTS = 1000
 @with_analysis
 def asset_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpResponseBase:
     asset, lineage = analysis.asset, context["lineage"]
-    within = Asset.objects.within(asset)
+    within = Asset.objects.within(asset).in_bulk()
     events = Event.objects.counted().for_listing()
-    context["open_stops"] = events.filter(
-        asset__in=[*within.values_list("pk", flat=True), *asset.path], still_down=True
-    )
+    context["open_stops"] = events.filter(asset__in=[*within, *asset.path], still_down=True)
     under = Analysis.objects.filter(asset__in=within).exclude(asset=asset).select_related("asset__site__root")
     found = {each.pk: each for each in under}
     if wants_export(request) and request.GET.get("list") == "modes":
@@ -57,7 +56,9 @@ def asset_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpR
 
     # A renewal from above also made this asset new.
     shown = events.filter(Q(asset__in=within) | Q(asset__in=asset.ancestor_ids, kind=Kind.RENEWAL))
-    timeline = list(shown[:TIMELINE_EVENTS])
+    timeline = list(
+        shown.select_related(None).values_list(*charts.TIMELINE_FIELDS, named=True)[:TIMELINE_EVENTS]
+    )
     pressing = wording.most_pressing(list(found.values()))
     speaker = pressing if pressing and analysis.verdict == "see_components" else analysis
     tasks = list(Task.objects.in_force().filter(asset__in=within).order_by("due"))
@@ -65,6 +66,7 @@ def asset_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpR
         _components(asset, analysis, list(found.values())),
         sentence=wording.advice_sentence(analysis, pressing),
         speaker=speaker,
+        figures=key_figures(analysis.totals, analysis.totals),
         tasks=with_moves(tasks),
         is_adopted=any(task.asset_id == speaker.pk and task.origin == Origin.ADVICE for task in tasks),
         age_sentence=wording.age_sentence(speaker),
@@ -73,14 +75,16 @@ def asset_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpR
         own_notes=[text_of(note) for note in analysis.notes] if speaker != analysis else [],
         law_text=law and f"{wording.FAMILY_NAMES[law.family]}: {wording.parameters(law.as_dict())}",
         modes=_modes(analysis),
-        recent=timeline[:6],
+        recent=list(events.filter(pk__in=[each.id for each in timeline[:6]])),
         timeline_explained=(
             _("The latest %(count)s events. Larger marks lasted longer.")
             % {"count": formats.exact(len(timeline))}
             if len(timeline) == TIMELINE_EVENTS
             else _("Each mark is an event, and larger ones lasted longer. Select one to open it.")
         ),
-        timeline_chart=charts.timeline_chart(timeline, asset.site.zone),
+        timeline_chart=charts.timeline_chart(
+            timeline, within | {each.pk: each for each in lineage}, asset.site.zone
+        ),
         reliability_chart=law and charts.reliability_chart(analysis, law),
         hazard_chart=law and charts.hazard_chart(analysis, law),
         cost_chart=analysis.is_advised and charts.cost_chart(analysis),
@@ -103,28 +107,13 @@ def _components(asset: Asset, analysis: Analysis, under: list[Analysis]) -> dict
     ranked = sorted(under, key=lambda each: (-each.breakdowns, -each.downtime_hours, each.asset.name))
     # A part of a part is already in its parent's bar.
     direct = [each for each in ranked if each.asset.parent_id == asset.pk]
-    by_count = [
-        Bar(each.asset.name, each.breakdowns, str(each.breakdowns), each.asset.get_absolute_url())
-        for each in direct
-    ]
-    by_hours = [
-        Bar(
-            each.asset.name,
-            each.downtime_hours,
-            formats.hours(each.downtime_hours),
-            each.asset.get_absolute_url(),
-        )
+    shares = [
+        Share(each.asset.name, each.asset.get_absolute_url(), each.breakdowns, each.downtime_hours)
         for each in direct
     ]
     if direct and (unassigned := analysis.detail["unassigned"])["breakdowns"]:
-        label = _("No component named")
-        by_count.append(Bar(label, unassigned["breakdowns"], str(unassigned["breakdowns"])))
-        by_hours.append(Bar(label, unassigned["hours"], formats.hours(unassigned["hours"])))
-    return {
-        "components": [(each, wording.short_advice(each)) for each in ranked],
-        "count_chart": pareto(by_count, _("Breakdowns"), BLUE),
-        "downtime_chart": pareto(by_hours, _("Downtime"), ORANGE),
-    }
+        shares.append(Share(_("No component named"), "", unassigned["breakdowns"], unassigned["hours"]))
+    return {"components": [(each, wording.short_advice(each)) for each in ranked], **paretos_of(shares)}
 
 
 def _modes(analysis: Analysis) -> list[dict[str, Any]]:

@@ -1,19 +1,15 @@
 """The dashboard's other tabs."""
 
-from typing import Any
-
 from django.db.models import Count, Q
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import render
-from django.utils.translation import gettext as _
 
 from plant.accounts.access import SignedIn
 from plant.assets.models import Level
-from plant.pages import formats
 from plant.pages.exports import Rows, export, wants_export
 from plant.pages.paging import page_of
 from plant.work.models import State, Task
-from reliability.analysis.figures import BLUE, ORANGE, Bar, pareto
+from reliability.analysis.paretos import paretos_of
 from reliability.dashboards import charts
 from reliability.dashboards.causes import GROUPINGS, Group, groups_of
 from reliability.dashboards.flaws import flaws_in
@@ -26,21 +22,6 @@ def group_rows(by: str, groups: list[Group]) -> Rows:
     yield [by, "breakdowns", "downtime_hours", "mean_repair_hours", "waiting_hours"]
     for each in groups:
         yield [each.label, each.count, each.hours, each.mean_repair, each.waiting]
-
-
-def paretos_of(groups: list[Group]) -> dict[str, Any]:
-    return {
-        "count_chart": pareto(
-            [Bar(each.label, each.count, formats.exact(each.count), each.url) for each in groups],
-            _("Breakdowns"),
-            BLUE,
-        ),
-        "downtime_chart": pareto(
-            [Bar(each.label, each.hours, formats.hours(each.hours), each.url) for each in groups],
-            _("Downtime"),
-            ORANGE,
-        ),
-    }
 
 
 def causes(request: SignedIn) -> HttpResponseBase:

@@ -14,17 +14,19 @@ from plant.pages.exports import Rows, export_sheets, wants_export
 from plant.work.compliance import compliance_of
 from plant.work.models import Order, Task
 from reliability.analysis import exports, wording
+from reliability.analysis.days import month_after
 from reliability.analysis.models import Analysis
 from reliability.analysis.note_texts import text_of
 from reliability.analysis.notes import CAUTIONS
+from reliability.analysis.paretos import paretos_of
 from reliability.dashboards.causes import groups_of
 from reliability.dashboards.charts import trend_chart
-from reliability.dashboards.headline import key_figures
-from reliability.dashboards.machines import ranked_machines, rows_of
-from reliability.dashboards.scope import DAY, Period, Scope, month_after
-from reliability.dashboards.totals import overview_of
+from reliability.dashboards.headline import headline
+from reliability.dashboards.machines import largest_shares, ranked_machines, rows_of
+from reliability.dashboards.scope import DAY, Period, Scope
+from reliability.dashboards.totals import Overview
 
-from .pages import group_rows, paretos_of
+from .pages import group_rows
 
 SHOWN_MACHINES = 40
 SHOWN_EVENTS = 15
@@ -56,11 +58,11 @@ def _advice_on(top: Asset) -> list[tuple[Analysis, str, list[str]]]:
 def report(request: SignedIn) -> HttpResponseBase:
     scope = Scope.of(request)
     context, top, period = scope.context(), scope.top, scope.period
-    overview = overview_of(scope, period)
-    figures, compared = key_figures(scope, overview)
+    overview = Overview(scope, period)
+    figures, compared = headline(scope, overview)
     ranked = ranked_machines(scope, overview)
     by = "component" if top and top.is_equipment else "machine"
-    groups, modes = groups_of(scope, by), groups_of(scope, "mode")
+    modes = groups_of(scope, "mode")
     compliance = compliance_of(
         Order.objects.filter(asset__in=scope.assets),
         period.since or date.min + DAY,
@@ -81,7 +83,7 @@ def report(request: SignedIn) -> HttpResponseBase:
                 exports.COLUMNS,
                 *(exports.row_of(row.machine, row.totals, row.speaker) for row in rows_of(ranked, overview)),
             ],
-            "breakdowns": group_rows(by, groups),
+            "breakdowns": group_rows(by, groups_of(scope, by)),
             "modes": group_rows("failure_mode", modes),
             "events": [
                 EVENT_COLUMNS,
@@ -95,6 +97,11 @@ def report(request: SignedIn) -> HttpResponseBase:
             ]
         return export_sheets(request, "report", sheets)
 
+    paretos = (
+        paretos_of(groups_of(scope, by))
+        if by == "component"
+        else paretos_of(largest_shares(scope, overview), overview.of_all)
+    )
     first = (period.since or scope.today).replace(day=1)
     is_a_month = period == Period(first, month_after(first, 1) - DAY)
     context |= {
@@ -103,8 +110,8 @@ def report(request: SignedIn) -> HttpResponseBase:
         "month": first if is_a_month else None,
         "earlier": _month_query(scope, month_after(first if is_a_month else scope.today, -1)),
         "later": _month_query(scope, month_after(first, 1)),
-        "trend_chart": len(overview.by_month) > 1 and trend_chart(scope, overview, "downtime"),
-        "downtime_chart": paretos_of(groups)["downtime_chart"],
+        "trend_chart": len(overview.over_time) > 1 and trend_chart(scope, overview, "downtime"),
+        "downtime_chart": paretos["downtime_chart"],
         "modes_chart": paretos_of(modes)["count_chart"],
         "rows": [] if advice else rows_of(ranked[:SHOWN_MACHINES], overview),
         "machine_count": len(ranked),

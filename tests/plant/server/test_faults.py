@@ -1,66 +1,20 @@
 """Kills the real processes while they write."""
 
 import json
-import threading
-import urllib.error
-from datetime import datetime, timedelta
-from http.client import HTTPException
 
 import psutil
 import psycopg
 
 from plant.server.embedded import embedded_database
 from tests.cases import DATA, assert_agrees
-from tests.processes import Visitor, command, eventually, postmaster, started
-
-
-class Logger(threading.Thread):
-    """Logs stops on one machine, and sends each again until it is acknowledged."""
-
-    def __init__(self, place, token, asset, number):
-        super().__init__(daemon=True)
-        self.place, self.token, self.asset, self.number, self.acknowledged = place, token, asset, number, []
-
-    def run(self):
-        while not self.place.get("done"):
-            start = datetime(2024, 1, 8) + timedelta(minutes=40 * len(self.acknowledged) + 10 * self.number)
-            body = {
-                "asset": self.asset,
-                "start": start.isoformat(),
-                "hours": 0.1,
-                "description": f"{start:%d %H%M}",
-            }
-            headers = {
-                "Authorization": f"Bearer {self.token}",
-                "Content-Type": "application/json",
-                "Idempotency-Key": body["start"],
-            }
-            try:
-                self.acknowledged.append(
-                    json.load(
-                        Visitor(self.place["address"]).open(
-                            "/api/v1/events", json.dumps(body).encode(), **headers
-                        )
-                    )["id"]
-                )
-            except (OSError, HTTPException) as error:
-                if isinstance(error, urllib.error.HTTPError) and error.code < 500:
-                    raise
-                threading.Event().wait(0.1)
+from tests.plant.server.loggers import Loggers
+from tests.processes import command, eventually, postmaster, started
 
 
 def test_no_acknowledged_event_is_lost_or_doubled_when_each_process_is_killed(tmp_path):
     def rows(query):
         with psycopg.connect(url, autocommit=True) as database:
             return database.execute(query).fetchall()
-
-    def some_more():
-        before = [len(each.acknowledged) for each in loggers]
-        eventually(
-            lambda: all(
-                len(each.acknowledged) > count + 1 for each, count in zip(loggers, before, strict=True)
-            )
-        )
 
     with embedded_database(tmp_path) as url:
         command(tmp_path, "import_assets", DATA / "workshop/assets.csv")
@@ -69,28 +23,23 @@ def test_no_acknowledged_event_is_lost_or_doubled_when_each_process_is_killed(tm
             command(tmp_path, "create_token", "fitter").stdout.strip(),
             rows("SELECT id FROM assets_asset WHERE tag = 'PRESS'"),
         )
-        place = {}
-        loggers = [Logger(place, token, press, number) for number in range(4)]
+        loggers = Loggers(token, press)
         with started(tmp_path, "serve", "--port", 0) as server:
-            place["address"] = server.address
-            for each in loggers:
-                each.start()
+            loggers.addresses = [server.address]
             for victim in (
                 lambda: psutil.Process(server.pid).children()[0],
                 lambda: postmaster(tmp_path),
                 lambda: server,
             ):
-                some_more()
+                loggers.some_more()
                 victim().kill()
         with started(tmp_path, "serve", "--port", 0) as server:
-            place["address"] = server.address
-            some_more()
-            place["done"] = True
-            for each in loggers:
-                each.join()
+            loggers.addresses = [server.address]
+            loggers.some_more()
+            acknowledged = loggers.stop()
 
         stored = rows("SELECT id, start FROM downtime_event")
-        assert {pk for each in loggers for pk in each.acknowledged} <= {pk for pk, _start in stored}
+        assert sorted(acknowledged) == sorted(pk for pk, _start in stored)
         assert len({start for _pk, start in stored}) == len(stored)
         kept_up = json.loads(command(tmp_path, "report", "--json").stdout)
         rows("DELETE FROM analysis_analysis RETURNING 1")

@@ -12,7 +12,7 @@ from plant.downtime.machine_log import read_logs
 from plant.downtime.models import Event
 from reliability.analysis import services, tasks
 from reliability.analysis.assess import assess
-from reliability.analysis.models import Analysis, MonthlyTotal
+from reliability.analysis.models import Analysis, PeriodTotal
 from tests.records import analysis_of, log, text_of
 
 committing = pytest.mark.django_db(transaction=True)
@@ -56,7 +56,7 @@ def test_saves_that_race_end_in_the_result_of_all_of_them(pump):
         thread.join()
 
     assert stale() == []
-    assert Analysis.objects.get().detail["lives"]["failures"] == [23] * 7
+    assert Analysis.objects.get().lives.failures.tolist() == [23] * 7
 
 
 def test_a_slow_refresh_does_not_overwrite_a_newer_one(pump):
@@ -107,7 +107,18 @@ def test_months_are_those_of_the_site_and_a_stop_is_split_between_them(workshop)
     log(oven, "2024-03-31 22:00+02:00", 5)  # in Berlin, two hours of March and three of April
     analysis_of(oven)
 
-    months = MonthlyTotal.objects.filter(machine=oven).order_by("month")
+    months = PeriodTotal.objects.filter(machine=oven, months=1).order_by("first_day")
 
     assert [(each.breakdowns, each.downtime_hours) for each in months] == [(2, 5 + 2), (1, 3 + 0.75)]
     assert sum(each.operating_hours for each in months) == 1181.25 - 5
+
+
+def test_the_sweep_gets_to_a_result_before_it_expires(travel, pump):
+    travel("2024-06-01T00:00")
+    analysis_of(pump)
+    early = []
+    for moment in ("03:59", "04:01"):
+        travel(f"2024-06-01T{moment}")
+        early.append(services.stale_machines(Asset.objects.all(), early=True))
+
+    assert (early, stale()) == ([[], [pump.pk]], [])

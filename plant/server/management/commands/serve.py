@@ -20,6 +20,10 @@ from plant.config.folders import PACKAGE
 from plant.server import command, static_files
 
 THREADS = 8
+# A browser keeps up to six connections open.
+MOST_CONNECTIONS = 400
+# Sign-in is throttled by address, so it must be the user's and not the proxy's.
+PROXIED: dict[str, Any] = {"trusted_proxy": "*", "trusted_proxy_headers": {"x-forwarded-for"}}
 # An event's photos at their largest, and a little more.
 MOST_REQUEST_BYTES = 320 * 2**20
 
@@ -33,8 +37,13 @@ class Command(command.Command):
         parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 lets other machines connect")
         parser.add_argument("--port", type=int, default=8000, help="8000 by default; 0 takes a free one")
         parser.add_argument("--no-worker", action="store_true", help="When workers are run separately")
+        parser.add_argument(
+            "--behind-proxy", action="store_true", help="Take users' addresses from X-Forwarded-For"
+        )
 
-    def handle(self, *args: Any, host: str, port: int, no_worker: bool, **options: Any) -> None:
+    def handle(
+        self, *args: Any, host: str, port: int, no_worker: bool, behind_proxy: bool, **options: Any
+    ) -> None:
         static_files.collect()
         listener = _listen(host, port)
         address = _address(listener, host)
@@ -46,8 +55,10 @@ class Command(command.Command):
             sockets=[listener],
             threads=THREADS,
             ident="",
+            connection_limit=MOST_CONNECTIONS,
             max_request_body_size=MOST_REQUEST_BYTES,
             url_scheme="https" if settings.BEHIND_TLS else "http",
+            **(PROXIED if behind_proxy or settings.BEHIND_TLS else {}),
         )
 
         with contextlib.suppress(KeyboardInterrupt), contextlib.nullcontext() if no_worker else _worker():

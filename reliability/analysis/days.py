@@ -1,0 +1,143 @@
+"""Totals and costs day by day, from which those of any period are summed."""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta, tzinfo
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from plant.assets.local_time import start_of_day
+from plant.assets.periods import Floats, Periods
+from plant.downtime.clock import Placed
+
+from .history import Breakdown, History
+from .totals import TOTALS, Totals, breakdown_columns, columns_between
+
+
+class Spending(NamedTuple):
+    """On breakdowns: each at its logged cost, or else at its asset's cost of a failure."""
+
+    cost: float = 0.0
+    costs_logged: int = 0
+    costs_estimated: int = 0
+    costs_unknown: int = 0
+
+    @property
+    def amount(self) -> float | None:
+        return self.cost if self.costs_logged or self.costs_estimated else None
+
+
+# The columns of every row of sums.
+SUMS = (*TOTALS, *Spending._fields)
+_TYPES = (*Totals.__annotations__.values(), *Spending.__annotations__.values())
+
+
+def typed(sums: Floats) -> list[float]:
+    """With the counts as whole numbers."""
+    return [kind(value) for kind, value in zip(_TYPES, sums.tolist(), strict=True)]
+
+
+def totals_in(sums: Floats) -> Totals:
+    return Totals._make(typed(sums)[: len(TOTALS)])
+
+
+def spending_in(sums: Floats) -> Spending:
+    return Spending._make(typed(sums)[len(TOTALS) :])
+
+
+def month_after(day: date, months: int = 1) -> date:
+    """The first day of that month."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, 1)
+
+
+@dataclass(frozen=True)
+class Days:
+    """A row of `SUMS` for each day of some whole months, by the site's midnights."""
+
+    first: date
+    rows: Floats
+
+    def months(self) -> Iterator["Days"]:
+        """Leaves out those in which nothing is known."""
+        month, start = self.first, 0
+        while start < len(self.rows):
+            following = month_after(month)
+            end = start + (following - month).days
+            if self.rows[start:end].any():
+                yield Days(month, self.rows[start:end])
+            month, start = following, end
+
+    def summed(self, since: date | None = None, until: date | None = None) -> Floats:
+        """Both days are included."""
+        start = max((since - self.first).days, 0) if since else 0
+        end = max((until - self.first).days + 1, 0) if until else None
+        return np.asarray(self.rows[start:end].sum(axis=0))
+
+
+NO_DAYS = Days(date.min, np.zeros((0, len(SUMS))))
+
+
+def days_of(history: History, failure_costs: Mapping[int, float]) -> Days:
+    """`failure_costs` are by asset, for the breakdowns that have no cost of their own."""
+    if not history.windows:
+        return NO_DAYS
+    last = max([history.windows[-1][1], *(each.end for each in history.breakdowns if each.date_only)])
+    first, edges = _midnights(history.windows[0][0], last, history.clock.log.site.zone)
+    columns = [*columns_between(history, edges), *_spending(history.logged, failure_costs, edges)]
+    return Days(first, np.column_stack(columns))
+
+
+def days_of_breakdowns(breakdowns: Sequence[Breakdown], windows: Periods, zone: tzinfo) -> Days:
+    """For a site or group, which has no operating hours."""
+    if not breakdowns:
+        return NO_DAYS
+    first, edges = _midnights(breakdowns[0].at, max(max(each.at, each.end) for each in breakdowns), zone)
+    logged, no_hours = [part for each in breakdowns for part in each.parts], np.zeros(len(edges) - 1)
+    columns = [
+        *breakdown_columns(breakdowns, windows, edges),
+        no_hours,
+        no_hours,
+        *_spending(logged, {}, edges),
+    ]
+    return Days(first, np.column_stack(columns))
+
+
+def _spending(logged: Sequence[Placed], failure_costs: Mapping[int, float], edges: Floats) -> list[Floats]:
+    own = np.array([each.stop.cost for each in logged], dtype=np.float64)
+    usual = np.array([failure_costs.get(each.stop.asset_id) for each in logged], dtype=np.float64)
+    has_own, has_usual = ~np.isnan(own), ~np.isnan(usual)
+    days = np.searchsorted(edges, [each.at for each in logged], "right")
+    weights = (
+        np.where(has_own, own, np.nan_to_num(usual)),
+        has_own,
+        ~has_own & has_usual,
+        ~has_own & ~has_usual,
+    )
+    return [np.bincount(days, each, minlength=len(edges) + 1)[1:-1].astype(np.float64) for each in weights]
+
+
+def dates_of(instants: Sequence[float], zone: tzinfo) -> NDArray[np.datetime64]:
+    if not instants:
+        return np.array([], dtype="datetime64[D]")
+    first, edges = _midnights(min(instants), max(instants), zone)
+    return np.asarray(np.datetime64(first) + (np.searchsorted(edges, instants, "right") - 1))
+
+
+def _midnights(first: float, last: float, zone: tzinfo) -> tuple[date, Floats]:
+    """Those of the whole months that hold the two instants, with the one that ends the last month."""
+    start, end = (datetime.fromtimestamp(at, zone).date() for at in (first, last))
+    start, end = month_after(start, 0), month_after(end)
+    years = np.concatenate([_midnights_of(year, zone) for year in range(start.year, end.year + 1)])
+    skipped = (start - date(start.year, 1, 1)).days
+    return start, years[skipped : skipped + (end - start).days + 1]
+
+
+@functools.lru_cache(maxsize=1024)
+def _midnights_of(year: int, zone: tzinfo) -> Floats:
+    first = date(year, 1, 1)
+    days = range((date(year + 1, 1, 1) - first).days)
+    return np.array([start_of_day(first + timedelta(days=day), zone).timestamp() for day in days])

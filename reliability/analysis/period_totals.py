@@ -1,0 +1,103 @@
+"""Stores each machine's sums by year, month and day, so that any period of any machines takes few rows."""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from django.db.models import Max, Min, Q, QuerySet, Sum
+
+from plant.assets.models import Asset
+from plant.assets.periods import Floats
+from plant.history.bulk import copy_in
+
+from .days import SUMS, Days, month_after, typed
+from .models import PeriodTotal
+
+MONTH, YEAR = 1, 12
+# Records that touch more calendar years than this are summed, and charted, by year.
+MOST_YEARS_BY_MONTH = 5
+DAY = timedelta(days=1)
+_COLUMNS = ("machine", "months", "first_day", "days", *SUMS)
+
+
+def store(days_by_machine: Mapping[int, Days]) -> None:
+    """Writes only the rows that differ, which after one event are its month, this month and their years."""
+    wanted = {(pk, *row) for pk, days in days_by_machine.items() for row in _rows(days)}
+    found = PeriodTotal.objects.filter(machine__in=days_by_machine).values_list("pk", *_COLUMNS)
+    stored = {row[1:]: row[0] for row in found}
+    if outdated := [pk for row, pk in stored.items() if row not in wanted]:
+        PeriodTotal.objects.filter(pk__in=outdated).delete()
+    copy_in(PeriodTotal, _COLUMNS, sorted(wanted - stored.keys()))
+
+
+def _rows(days: Days) -> Iterator[tuple[Any, ...]]:
+    years: dict[date, Floats] = defaultdict(no_sums)
+    for month in days.months():
+        sums = month.summed()
+        years[month.first.replace(month=1)] += sums
+        yield MONTH, month.first, zlib.compress(month.rows.astype("<f8").tobytes(), 1), *typed(sums)
+    for first, sums in years.items():
+        yield YEAR, first, b"", *typed(sums)
+
+
+def no_sums() -> Floats:
+    return np.zeros(len(SUMS))
+
+
+class StoredSums:
+    """Of some machines, from one day to another. Both days are included, and None is no limit."""
+
+    def __init__(self, machines: QuerySet[Asset], since: date | None, until: date | None) -> None:
+        self._rows = PeriodTotal.objects.filter(machine__in=machines)
+        self._since, self._until = since or date(1900, 1, 1), until or date(3999, 12, 31)
+
+    def by_machine(self) -> dict[int, Floats]:
+        return {pk: sums for (pk,), sums in self._summed("machine", with_years=True).items()}
+
+    def by_site_and_period(self) -> dict[tuple[int, date], Floats]:
+        """By the first day of each month; or, where `is_by_year`, of each whole year and each month left over."""
+        return self._summed("machine__site", "first_day", with_years=self.is_by_year)
+
+    @cached_property
+    def is_by_year(self) -> bool:
+        years = self._rows.filter(months=YEAR, first_day__range=(date(self._since.year, 1, 1), self._until))
+        first, last = years.aggregate(Min("first_day"), Max("first_day")).values()
+        return first is not None and last.year - first.year >= MOST_YEARS_BY_MONTH
+
+    def _summed(self, *keys: str, with_years: bool) -> dict[Any, Floats]:
+        start, end = month_after(self._since - DAY), month_after(self._until + DAY, 0)
+        first_year, end_year = date((start - DAY).year + 1, 1, 1), date(end.year, 1, 1)
+        if with_years and first_year < end_year:
+            whole = (
+                _of(YEAR, first_year, end_year) | _of(MONTH, start, first_year) | _of(MONTH, end_year, end)
+            )
+        else:
+            whole = _of(MONTH, start, end)
+        found: dict[Any, Floats] = defaultdict(no_sums)
+        for row in self._rows.filter(whole).values_list(*keys).annotate(*(Sum(name) for name in SUMS)):
+            found[row[: len(keys)]] = np.array(row[len(keys) :], dtype=np.float64)
+        for month, sums in self._cut_months:
+            found[tuple(month[key] for key in keys)] += sums
+        return found
+
+    @cached_property
+    def _cut_months(self) -> list[tuple[dict[str, Any], Floats]]:
+        """Those of which the period takes only some days."""
+        ends = {self._since: self._since, self._until + DAY: self._until}
+        cut = [month_after(day, 0) for edge, day in ends.items() if edge.day != 1]
+        found = []
+        rows = self._rows.filter(months=MONTH, first_day__in=cut)
+        for month in rows.values("machine", "machine__site", "first_day", "days"):
+            stored = np.frombuffer(zlib.decompress(month["days"]), "<f8").reshape(-1, len(SUMS))
+            sums = Days(month["first_day"], stored).summed(self._since, self._until)
+            if sums.any():
+                found.append((dict(month), sums))
+        return found
+
+
+def _of(months: int, start: date, end: date) -> Q:
+    return Q(months=months, first_day__gte=start, first_day__lt=end) if start < end else Q(pk__in=[])
