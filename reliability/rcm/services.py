@@ -111,7 +111,7 @@ def set_task(*, entry: Entry, version: int | None = None, **changes: Any) -> Ent
 
 @transaction.atomic
 def tick_components(*, study: Study, ticks: dict[int, list[int]]) -> None:
-    own = set(Asset.objects.filter(machine=study.machine_id).values_list("pk", flat=True))
+    own = set(Asset.objects.of_machines([study.machine_id]).values_list("pk", flat=True))
     for failure in FunctionalFailure.objects.filter(study=study, pk__in=ticks):
         saved(failure, {"component_ids": sorted(own.intersection(ticks[failure.pk]))}, version=None)
 
@@ -123,8 +123,8 @@ def copy_study(*, study: Study, machine: Asset) -> Study:
     copy, is_new = study_of(machine)
     if not is_new:
         raise ValidationError({"machine": _("%(machine)s has a study already.") % {"machine": machine}})
-    theirs = _by_names(machine)
-    twins = {asset.pk: theirs.get(names) for names, asset in _by_names(study.machine).items()}
+    theirs = {names: asset for asset, names in _names_within(machine).items() if not asset.retired}
+    twins = {asset.pk: theirs.get(names) for asset, names in _names_within(study.machine).items()}
     copies: dict[tuple[type, int | None], int] = {}
 
     def clone(piece: OfStudy, **changes: Any) -> None:
@@ -152,13 +152,11 @@ def copy_study(*, study: Study, machine: Asset) -> Study:
     return saved(copy, {"context": study.context, "boundary": study.boundary}, version=None)
 
 
-def _by_names(machine: Asset) -> dict[tuple[str, ...], Asset]:
-    assets = Asset.objects.within(machine).in_service().in_bulk()
+def _names_within(machine: Asset) -> dict[Asset, tuple[str, ...]]:
+    """For the machine and each of its components, the names that lead down to it."""
+    assets = Asset.objects.within(machine).in_bulk()
     depth = len(machine.path)
-    return {
-        tuple(key_of(assets[pk].name) for pk in asset.path[depth:] if pk in assets): asset
-        for asset in assets.values()
-    }
+    return {asset: tuple(key_of(assets[pk].name) for pk in asset.path[depth:]) for asset in assets.values()}
 
 
 @transaction.atomic
