@@ -130,8 +130,11 @@ class PartsUsedForm(Form):
         return part
 
     def quantities(self, *, as_expected: bool = False) -> dict[Part, int]:
-        """What was left as shown is left alone, so that it does not undo what someone else has entered since."""
-        values = self.cleaned_data
+        """What was left as shown is left alone, so that it does not undo what someone else has entered since.
+
+        The expected numbers count with `as_expected`, or with any change, after which they are not offered again.
+        """
+        values, as_expected = self.cleaned_data, as_expected or self.has_changed()
         found = {
             part: values[name] or 0
             for name, part in self.listed.items()
