@@ -29,12 +29,11 @@ def compliance_of(orders: OrderQuerySet, since: date, until: date) -> Compliance
     of_tasks = orders.filter(task__isnull=False, due__lte=until).exclude(
         due__lt=since, missed=[], closed__isnull=False
     )
-    for order in of_tasks.select_related("site", "task__asset"):
+    for order in of_tasks.select_related("site", "task__asset", "task__site"):
         if order.due >= since and (outcome := _outcome(order)):
             counts[outcome] += 1
-        counts["not_done"] += sum(
-            since <= day <= until for day in missed_by(order, order.site.today - timedelta(days=1))
-        )
+        missed = missed_by(order, min(until, order.closed_on or order.site.today - timedelta(days=1)))
+        counts["not_done"] += sum(since <= day for day in missed)
     return Compliance(**counts)
 
 

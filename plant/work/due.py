@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
+from plant.assets.local_time import start_of_day
 from plant.downtime.clock import Clock
 from plant.downtime.machine_log import MachineLog
 from plant.downtime.models import Kind
@@ -24,12 +25,14 @@ class Due:
     grace_days: int = 0
     counted_from: datetime | None = None
     hours_run: float | None = None
+    # For a task by age that is overdue: the days on which it has run a further interval.
+    missed: tuple[date, ...] = ()
 
 
 def due_by_rhythm(task: Task, last: Order | None) -> Due:
     """`last` is its latest order that was done or cancelled. Early or late, that leaves the rhythm as it is."""
     assert task.first_due is not None
-    passed = task.resumed.astimezone(task.site.zone).date() - timedelta(days=1)
+    passed = task.resumed_on - timedelta(days=1)
     if last and last.closed_on:
         passed = max(passed, last.closed_on, last.due if last.pk > task.resumed_after else passed)
     return Due(task.rhythm.first_after(task.first_due, passed), int(GRACE * task.rhythm.days))
@@ -49,10 +52,12 @@ def occurrences(task: Task, after: date, until: date) -> list[date]:
 def missed_by(order: Order, until: date) -> list[date]:
     """The days on which its task came round again, and raised no order because this one was open."""
     task = order.task
-    if task is None or task.stopped or task.asset.retired or not order.is_open:
-        return order.missed
-    resumed = task.resumed.astimezone(order.site.zone).date()
-    return [*order.missed, *occurrences(task, max(order.due, resumed - timedelta(days=1)), until)]
+    stored = [day for day in order.missed if day <= until]
+    if task is None or task.stopped or not order.is_open:
+        return stored
+    if task.asset.retired:
+        until = min(until, task.asset.retired.astimezone(order.site.zone).date())
+    return [*stored, *occurrences(task, max(order.due, task.resumed_on - timedelta(days=1)), until)]
 
 
 def due_by_age(task: Task, last: Order | None, log: MachineLog, not_renewing: set[int]) -> Due:
@@ -95,10 +100,20 @@ def due_by_age(task: Task, last: Order | None, log: MachineLog, not_renewing: se
     if reached is None:
         return Due(None, 0, counted_from, run)
     # It was not late before it existed.
-    day = datetime.fromtimestamp(max(reached, task.resumed.timestamp()), log.site.zone).date()
-    if last and last.closed_on and task.renews and last.counted_from == counted_from:
-        day = max(day, last.closed_on + PUT_OFF)
-    return Due(day, int(GRACE * (reached - start) / 86_400), counted_from, run)
+    due = max(reached, task.resumed.timestamp())
+    if last and last.closed and task.renews and last.counted_from == counted_from:
+        due = max(due, (last.closed.astimezone(log.site.zone) + PUT_OFF).timestamp())
+    day = datetime.fromtimestamp(due, log.site.zone).date()
+    missed = _days_of_further_intervals(clock, task, day, due)
+    return Due(day, int(GRACE * (reached - start) / 86_400), counted_from, run, missed)
+
+
+def _days_of_further_intervals(clock: Clock, task: Task, day: date, due: float) -> tuple[date, ...]:
+    """Between the day and instant at which it fell due and today, as a fixed task's dates would pass."""
+    days = [day + timedelta(days=number) for number in range(1, (task.site.today - day).days + 1)]
+    hours = clock.hours_at([due, *(start_of_day(each, task.site.zone).timestamp() for each in days)])
+    intervals = (hours[1:] - hours[0]) // task.every
+    return tuple(days[place] for place in np.flatnonzero(np.diff(intervals) > 0))
 
 
 def _instant_of(clock: Clock, hours: float, early: float, late: float) -> float:

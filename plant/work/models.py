@@ -107,6 +107,10 @@ class Task(Job):
     def by_age(self) -> bool:
         return self.unit == Unit.HOURS
 
+    @property
+    def resumed_on(self) -> date:
+        return self.resumed.astimezone(self.site.zone).date()
+
 
 class OrderQuerySet(BySite["Order"]):
     def open(self) -> Self:
@@ -149,7 +153,7 @@ class Order(Job):
     counted_from = models.DateTimeField(null=True, blank=True, editable=False)
     # It is on time up to a tenth of its interval late.
     grace_days = models.PositiveIntegerField(default=0, editable=False)
-    # The days on which its task came round again while it was open, up to its closing or the task's last change.
+    # The days on which its task came round again while it was open. Read them through `due.missed_by`.
     missed = ArrayField(models.DateField(), default=list, blank=True, editable=False)
 
     objects = OrderQuerySet.as_manager()

@@ -6,7 +6,8 @@ gives the same orders.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import transaction
@@ -19,7 +20,7 @@ from plant.downtime.models import Event
 from plant.history.tracking import saved
 from plant.stores.services import parts_used
 
-from .due import Due, due_by_age, due_by_rhythm
+from .due import Due, due_by_age, due_by_rhythm, missed_by
 from .models import Order, State, Task
 
 BATCH = 50
@@ -29,7 +30,7 @@ MOST_AT_ONCE = 20
 
 def on_history_changed(*, machine_ids: list[int], wait: bool, **signal: Any) -> None:
     on_machines = Q(asset__in=machine_ids) | Q(asset__machine__in=machine_ids)
-    _lapse(Order.objects.filter(on_machines, is_corrective=True, event__withdrawn=True))
+    _lapse(Order.objects.filter(on_machines, is_corrective=True, event__withdrawn=True), timezone.now())
     if wait or len(machine_ids) <= MOST_AT_ONCE:
         tasks = Task.objects.filter(on_machines, stopped=False)
         transaction.on_commit(lambda: reschedule(tasks), robust=True)
@@ -68,30 +69,47 @@ def _reschedule(site_id: int, ids: Iterable[int], at_once: bool) -> None:
         else:
             due = due_by_rhythm(task, last.get(task.pk))
         order = waiting.get(task.pk)
-        if order and due.day and not task.by_age and order.counted_from is None and order.days_late:
-            due = Due(order.due, order.grace_days)  # a change of rhythm does not excuse what is overdue
+        if order and _stays_overdue(task, due, order):
+            due = replace(due, day=order.due, grace_days=order.grace_days)
         task.due, task.hours_run = due.day, due.hours_run
         _keep_order(task, due, order, at_once)
     Task.objects.bulk_update(tasks, ["due", "hours_run"])
 
 
+def _stays_overdue(task: Task, due: Due, order: Order) -> bool:
+    """A change of rhythm does not excuse what is overdue, unless the asset has yet to run its new interval."""
+    if due.day is None or not order.days_late or order.counted_from != due.counted_from:
+        return False
+    return not task.by_age or order.due < due.day == task.resumed_on
+
+
 def _keep_order(task: Task, due: Due, order: Order | None, at_once: bool) -> None:
     if order:
-        is_moot = due.day is None or order.counted_from != due.counted_from
-        if not is_moot:
+        order.task, stored = task, Order.objects.filter(pk=order.pk)
+        if due.day and order.counted_from == due.counted_from:
             saved(order, {"due": due.day, "grace_days": due.grace_days}, version=None)
+            missed = [*(day for day in order.missed if day < task.resumed_on), *due.missed]
+            if missed != order.missed:
+                stored.update(missed=missed)  # no edit, so that a form which is open on it still saves
             return
         if _is_begun(order):
             return  # for a person to close
-        _lapse(Order.objects.filter(pk=order.pk))
+        at = _moot_since(task, due, order)
+        _lapse(stored, at, missed=missed_by(order, at.astimezone(task.site.zone).date() - timedelta(days=1)))
     if due.day and (at_once or due.day <= task.site.today + timedelta(days=task.lead_days)):
         _raise_order(task, due)
 
 
-def _lapse(orders: QuerySet[Order]) -> None:
-    orders.filter(state=State.OPEN).update(
-        state=State.LAPSED, closed=timezone.now(), version=F("version") + 1
-    )
+def _moot_since(task: Task, due: Due, order: Order) -> datetime:
+    """When its asset failed, or was renewed or retired. That may have been logged long after."""
+    now = timezone.now()
+    if order.counted_from and due.counted_from and order.counted_from < due.counted_from:
+        return min(due.counted_from, now)
+    return min(task.asset.retired or now, now)
+
+
+def _lapse(orders: QuerySet[Order], at: datetime, **changes: Any) -> None:
+    orders.filter(state=State.OPEN).update(state=State.LAPSED, closed=at, version=F("version") + 1, **changes)
 
 
 def _is_begun(order: Order) -> bool:
@@ -111,4 +129,5 @@ def _raise_order(task: Task, due: Due) -> Order:
         due=due.day,
         grace_days=due.grace_days,
         counted_from=due.counted_from,
+        missed=list(due.missed),
     )

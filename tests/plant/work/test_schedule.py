@@ -183,3 +183,59 @@ def test_a_mistyped_year_cannot_complete_an_order(travel, pump):
     travel("2025-03-12")
     with pytest.raises(ValidationError, match="months before"):
         complete(task_on(pump, 1, "weeks"), finished=at("2024-03-12"))
+
+
+class TestAnIgnoredTaskByAge:
+    """Every 240 h round the clock from 1 March at 06:00: on 11, 21 and 31 March, and 10 and 20 April."""
+
+    @pytest.fixture
+    def task(self, travel, seal):
+        travel("2024-03-01T06:00")
+        task = task_on(seal, 240, "hours", renews=True, lead_days=10)
+        travel("2024-04-15")
+        return task
+
+    def outcomes(self, since=date(2024, 3, 1)):
+        raise_due_orders()
+        found = compliance_of(Order.objects.all(), since, date(2024, 12, 31))
+        return found.late, found.not_done
+
+    def test_it_misses_each_interval_as_a_fixed_task_does(self, task):
+        assert (self.outcomes(), self.outcomes(since=date(2024, 4, 1))) == ((0, 4), (0, 1))
+        assert task.orders.get().missed == [date(2024, 3, 21), date(2024, 3, 31), date(2024, 4, 10)]
+
+        complete(task)
+        assert self.outcomes() == (1, 3)
+
+    def test_hours_in_which_it_does_not_run_miss_nothing(self, task, pump):
+        update_asset(asset=pump, calendar="Mon-Fri 06:00-22:00")
+        # Each interval is 15 working days, which end on 21 March and 11 April.
+        assert self.outcomes() == (0, 2)
+
+    def test_a_new_interval_excuses_nothing_unless_it_is_yet_to_be_reached(self, travel, task):
+        self.outcomes()
+        services.save_task(task=task, every=120)
+        assert (self.outcomes(), due(task)) == ((0, 4), "2024-03-11")
+
+        travel("2024-04-22")
+        assert self.outcomes() == (0, 5)
+        assert due(services.save_task(task=task, every=2400)) == "2024-06-09"
+
+    @pytest.mark.parametrize(("failed", "not_done"), [("2024-03-09", 0), ("2024-03-25", 2)])
+    def test_a_breakdown_that_is_logged_late_ends_its_order_when_it_happened(self, task, seal, failed, not_done):
+        self.outcomes()
+        log(seal, f"{failed}T06:00", 0)
+        raise_due_orders()
+
+        lapsed = Order.objects.filter(state="lapsed")
+        assert compliance_of(lapsed, date(2024, 3, 1), date(2024, 12, 31)).not_done == not_done
+
+
+def test_retiring_an_asset_keeps_the_weeks_that_were_missed_until_then(travel, pump):
+    travel("2024-03-01")
+    task_on(pump, 1, "weeks", first_due=date(2024, 3, 4))
+    travel("2024-04-10")
+    retire_asset(asset=pump, at=at("2024-03-27"))
+    raise_due_orders()
+
+    assert compliance_of(Order.objects.all(), date(2024, 1, 1), date(2024, 4, 10)).not_done == 4
