@@ -2,7 +2,7 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
-from plant.assets.services.tree import update_asset
+from plant.assets.services.tree import retire_asset, update_asset
 from plant.work.models import Task
 from plant.work.origins import with_moves, words_on
 from plant.work.services import heed
@@ -11,7 +11,9 @@ from reliability.analysis.decisions import save_settings
 from reliability.rcm.services import set_task
 from reliability.systems import plans
 from reliability.systems.services import approve_plan, save_plan
+from tests.forms import submit
 from tests.lines import small_line
+from tests.records import text_of
 from tests.studies import DISCARD, OPERATIONAL, decided
 
 
@@ -84,3 +86,27 @@ def test_following_a_discard_that_has_become_a_check_stops_it_renewing(seal):
 
     task = heed(task=task, word=words_on([task])[task.pk], follow=True)
     assert (task.title, task.renews, moved(task)) == ("Look", False, False)
+
+
+def test_the_button_on_an_approved_plan_leads_to_its_tasks(site, signed_in):
+    manager = signed_in("manager")
+    plan = save_plan(asset=small_line(site), name="Next year", mission=8760, horizon=8760, targets=[0.9])
+    submit(manager, plan.get_absolute_url(), "Approve the 90% plan")
+    for _click in range(2):
+        page = submit(manager, plan.get_absolute_url(), "Put it on the schedule")
+
+    assert sorted(task.title for task, _moved in page.context["tasks"]) == [
+        f"Overhaul {name}" for name in ("A", "B", "Mill")
+    ]
+    assert text_of(page).count("An approved plan") == Task.objects.count() == 3
+
+
+def test_the_button_on_a_decision_leads_to_its_task_unless_the_asset_is_retired(engineer, seal):
+    address = decided(seal, DISCARD).get_absolute_url()
+    submit(engineer, address, "Save the task", every=3, unit="months")
+
+    page = text_of(submit(engineer, address, "Put it on the schedule"))
+    assert all(words in page for words in ("Every 3 months", "An RCM decision (Seal: Leaks)", "It logs Renewal"))
+
+    retire_asset(asset=seal)
+    assert "That asset is retired." in text_of(submit(engineer, address, "Put it on the schedule"))
