@@ -1,9 +1,9 @@
 """The worksheets as tables. The FMEA's headers are those that its import reads."""
 
 from plant.pages.exports import Rows, Value
+from plant.transfer.reading.fmea import RATINGS, TEXTS
 
 from . import wording
-from .models import RATINGS, TEXTS
 from .worksheets import Row, Worksheets
 
 

@@ -8,8 +8,9 @@ from plant.assets.forms.fields import AssetField
 from plant.assets.models import Asset
 from plant.downtime.modes import modes_to_offer
 from plant.pages.forms import EditForm, Form, RecordForm, SuggestingInput
+from plant.transfer.reading.fmea import RATINGS, TEXTS
 
-from .models import RATINGS, TEXTS, Entry, Function, FunctionalFailure, Subsystem
+from .models import Entry, Function, FunctionalFailure, Subsystem
 from .proposals import UNSCHEDULED, USUAL_SURVIVING_PERCENT, USUAL_UNAVAILABLE_PERCENT, Rating, inputs_for
 from .scales import FIRST_WITH_LIMIT, USUAL_WORDS, Scales
 from .worksheets import Worksheets
@@ -132,7 +133,7 @@ class ScalesForm(EditForm):
                 self.fields[f"{kind}_{level}_hours"] = forms.FloatField(
                     min_value=0.001,
                     max_value=1e7,
-                    initial=f"{limit:g}",
+                    initial=limit,
                     widget=forms.NumberInput({"aria-label": _("Hours for %(level)s") % {"level": level}}),
                 )
 

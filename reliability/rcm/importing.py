@@ -17,10 +17,10 @@ from plant.transfer.importing.base import Importer, Progress
 from plant.transfer.importing.effects import Effects
 from plant.transfer.importing.matching import SiteAssets
 from plant.transfer.reading.choices import CellError
-from plant.transfer.reading.fmea import FmeaRow, read_fmea
+from plant.transfer.reading.fmea import RATINGS, FmeaRow, read_fmea
 from plant.transfer.reading.sheets import UnreadableError
 
-from .models import RATINGS, Entry, Function, FunctionalFailure, OfStudy, Study, Subsystem
+from .models import Entry, Function, FunctionalFailure, OfStudy, Study, Subsystem
 from .services import MOST_ENTRIES, study_of
 
 MOST_ROWS = 5000
@@ -45,9 +45,7 @@ class FmeaImporter(Importer):
         rows = read_fmea(self.mapped, self.choices, self.findings, self.choose_sites())
         if len(rows) > MOST_ROWS:
             raise UnreadableError(_("A file of this kind can have %(most)s rows.") % {"most": MOST_ROWS})
-        assets = {
-            key: SiteAssets(site, self.choices.same_as, may_add=False) for key, site in self.sites.items()
-        }
+        assets = self.assets_by_site()
         self._modes = {site.pk: modes_by_key(site) for site in self.sites.values() if site.pk}
         self._free: dict[tuple[int, str, str], list[Entry]] = defaultdict(list)
         self._counts = Counter(

@@ -14,8 +14,6 @@ from plant.history.tracking import Editable, tracked
 from reliability.methods import Decision, decide
 
 HIGH_SEVERITY = 9
-RATINGS = ("severity", "occurrence", "detection")
-TEXTS = ("symptoms", "effect", "cause", "root_cause", "control", "action")
 
 
 def _text(label: Any) -> "models.TextField[str, str]":

@@ -9,8 +9,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from plant.pages import formats
+from plant.transfer.reading.fmea import RATINGS
 
-from .models import RATINGS, SiteScales
+from .models import SiteScales
 
 # Hours of downtime up to which severity is 4 to 8, and hours between failures above which occurrence is 1 to 9.
 USUAL_LIMITS: dict[str, list[float]] = {

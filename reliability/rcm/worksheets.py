@@ -10,10 +10,11 @@ from xlsxwriter.utility import xl_col_to_name
 
 from plant.assets.models import Asset
 from plant.assets.names import key_of, natural_order
+from plant.transfer.reading.fmea import RATINGS
 
 from . import wording
 from .evidence import Evidence, evidence_on
-from .models import RATINGS, Entry, Function, FunctionalFailure, Study
+from .models import Entry, Function, FunctionalFailure, Study
 from .observed import MachineRecord, Observed
 from .proposals import Rating, ratings_for
 from .scales import Scales

@@ -16,11 +16,11 @@ from .vocabulary import is_empty
 # From the widest to the narrowest. Worksheets merge these cells, or write them only on the first of their rows.
 GROUPED = ("asset", "subsystem", "component", "function", "functional_failure", "failure_mode")
 TEXTS = ("symptoms", "effect", "cause", "root_cause", "control", "action")
+RATINGS = ("severity", "occurrence", "detection")
 DITTO = {'"', "''", "”", "〃", '-"-', "ditto", "idem", "sda", "s.d.a."}
 _SIGNATURE = re.compile(
     r"(prepared|approved|checked|reviewed) by|(dibuat|disetujui|diperiksa) oleh", re.IGNORECASE
 )
-RATINGS = ("severity", "occurrence", "detection")
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,32 +33,14 @@ class FmeaRow:
 
 
 def read_fmea(mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> list[FmeaRow]:
-    grouped = sorted(
-        (name for name in GROUPED if name in mapped.columns), key=lambda name: mapped.columns[name].index
-    )
+    places = {name: mapped.columns[name].index for name in GROUPED if name in mapped.columns}
     above: dict[str, Cell] = {}
 
     def read(number: int, cells: list[Cell]) -> FmeaRow | None:
-        own = {name: mapped.cell(cells, name) for name in ("standard", *GROUPED, *TEXTS, *RATINGS)}
-        own |= {name: above.get(name, "") for name, cell in own.items() if text_of(cell).lower() in DITTO}
         if sum(cell != "" for cell in cells) <= 3 and any(_SIGNATURE.match(text_of(cell)) for cell in cells):
             return None
-        if own["component"] == own["asset"] == "" and "component" in grouped[1:]:
-            own["component"] = (
-                above.get("component", "") if own[grouped[0]] == "" or grouped[0] != "subsystem" else ""
-            )
-            is_continued = True
-        else:
-            is_continued = False
-        # Empty cells at the left continue the row above, up to the first that has something of its own.
-        for name in grouped:
-            if name == "component" and is_continued:
-                continue
-            if own[name] != "":
-                break
-            own[name] = above.get(name, "")
-            if name == "failure_mode":  # another cause of the same mode
-                own |= {each: above.get(each, "") for each in ("effect", "severity") if own[each] == ""}
+        written = {name: mapped.cell(cells, name) for name in ("standard", *GROUPED, *TEXTS, *RATINGS)}
+        own = _filled_down(written, above, places)
         above.update(own)
         has_more = any(not is_empty(mapped.cell(cells, name)) for name in ("failure_mode", *TEXTS, *RATINGS))
         if not has_more or (site := site_of(mapped.name(cells, "site"))) is None:
@@ -86,6 +68,27 @@ def read_fmea(mapped: Mapped, choices: Choices, findings: Findings, site_of: Sit
 
     remark_on_unread(mapped, findings)
     return read_rows(mapped, findings, read, is_anchored=is_anchored, amounts=RATINGS)
+
+
+def _filled_down(written: dict[str, Cell], above: dict[str, Cell], places: dict[str, int]) -> dict[str, Cell]:
+    """`places` are the columns of the groups, the widest first.
+
+    An empty one continues the row above, unless the row starts a wider group to the left of it.
+    """
+    own = {
+        name: above.get(name, "") if text_of(cell).lower() in DITTO else cell
+        for name, cell in written.items()
+    }
+    continued: list[str] = []
+    started: list[int] = []
+    for name, place in places.items():
+        if own[name] != "":
+            started.append(place)
+        elif all(place < each for each in started):
+            continued.append(name)
+    if "failure_mode" in continued:  # another cause of the same mode
+        continued += [name for name in ("effect", "severity") if own[name] == ""]
+    return own | {name: above.get(name, "") for name in continued}
 
 
 def _rating(cell: Cell, column: str) -> int:

@@ -189,3 +189,19 @@ def test_a_header_over_two_rows_ditto_marks_and_a_signature(seal, sheet):
     )
     run("import_fmea", sheet, "--asset", "P-1")
     assert rows() == [("Seal", "Leaks", "", "Dry", 84), ("Seal", "Leaks", "", "Dirt", 28)]
+
+
+@pytest.mark.parametrize(
+    ("content", "item"),
+    [
+        ("Function;Component;Failure mode\nHold;Seal;Leaks\nTurn;;Sticks", "Seal"),
+        ("Failure mode;Component\nLeaks;Seal\nSticks;", "Seal"),
+        ("Subsystem;Component;Failure mode\nWet end;Seal;Leaks\nDrive;;Sticks", "Pump"),
+        ("Machine;Subsystem;Component;Failure mode\nP-1;Wet end;Seal;Leaks\n;Drive;;Sticks", "Pump"),
+        ("Machine;Component;Failure mode\nP-1;Seal;Leaks\nP-1;;Sticks", "Pump"),
+    ],
+)
+def test_an_empty_component_is_the_one_above_unless_a_wider_group_starts(seal, sheet, content, item):
+    sheet.write_text(content)
+    run("import_fmea", sheet, "--asset", "P-1")
+    assert [str(each) for each in Entry.objects.all()] == ["Seal: Leaks", f"{item}: Sticks"]

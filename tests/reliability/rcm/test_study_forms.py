@@ -63,7 +63,9 @@ def test_functions_and_their_failures_are_numbered_and_outlast_their_subsystem(e
 
 def test_a_failure_cannot_belong_to_another_studys_function(engineer, failure, twin):
     services.start_study(machine=twin)
-    page = submit(engineer, reverse("rcm-failure-add", args=[twin.pk]), function=failure.function_id, text="A")
+    page = submit(
+        engineer, reverse("rcm-failure-add", args=[twin.pk]), function=failure.function_id, text="A"
+    )
     assert list(errors_of(page)) == ["function"]
 
 
