@@ -49,7 +49,9 @@ class StyledField(forms.BoundField):
         if not self.is_decimal:
             return super().value()
         value = super().data if self.form.is_bound else self.initial
-        return value if value is None or (self.form.is_bound and isinstance(value, str)) else as_typed(value)
+        if value is None or (self.form.is_bound and isinstance(value, str)):
+            return value
+        return as_typed(int(value) if isinstance(value, float) and value.is_integer() else value)
 
     def build_widget_attrs(self, attrs: dict[str, Any], widget: forms.Widget | None = None) -> dict[str, Any]:
         attrs = super().build_widget_attrs(attrs, widget)
@@ -80,6 +82,13 @@ class Form(forms.Form):
     def field(self, name: str) -> Any:
         """A field, for setting what only its own class has."""
         return self.fields[name]
+
+    def clean(self) -> dict[str, Any]:
+        # Browsers send line ends as CR LF.
+        for name, value in self.cleaned_data.items():
+            if isinstance(value, str):
+                self.cleaned_data[name] = value.replace("\r\n", "\n")
+        return self.cleaned_data
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
@@ -153,9 +162,7 @@ class RecordForm(EditForm):
     hints: dict[str, Any] = {}
 
     def __init__(self, data: Any, record: models.Model, **options: Any) -> None:
-        values = {
-            name: _typed(value) for name, value in forms.model_to_dict(record, list(self.names)).items()
-        }
+        values = forms.model_to_dict(record, list(self.names))
         super().__init__(
             data, initial={**values, "version": record.pk and getattr(record, "version", None)}, **options
         )
@@ -168,17 +175,6 @@ class RecordForm(EditForm):
                 field.widget = DateInput()
         self.fields = {**made, **self.fields}
         self.order_fields(self.field_order)
-
-    def clean(self) -> dict[str, Any]:
-        # Browsers send line ends as CR LF.
-        return {
-            name: value.replace("\r\n", "\n") if isinstance(value, str) else value
-            for name, value in self.cleaned_data.items()
-        }
-
-
-def _typed(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def form_page(

@@ -52,6 +52,13 @@ class Node:
     def needs(self) -> int | None:
         return self.asset.needs if self.asset.needs and self.asset.needs < len(self.members) else None
 
+    @property
+    def dates_mislead(self) -> bool:
+        """Whether its law has a shape that was fitted to dates which cannot show one."""
+        return bool(
+            self.source not in ("", "rate", "stated") and self.analysis and self.analysis.dates_mislead
+        )
+
     def walk(self) -> Iterator["Node"]:
         yield self
         for member in self.members:

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset
 from reliability.methods import Priorities, priorities
-from reliability.methods.ahp import overall_weights
+from reliability.methods.ahp import MOST_ITEMS, overall_weights
 
 from .models import Study
 
@@ -28,6 +28,12 @@ def usual_criteria() -> list[tuple[int, str]]:
 def pair_key(criterion: int, first: int, second: int) -> str:
     """Criterion 0 compares the criteria themselves. The lower number of a pair comes first."""
     return f"{criterion}:{first}:{second}"
+
+
+def criteria_in(key: str) -> list[int]:
+    """The numbers of the criteria that an answer is about."""
+    criterion, *pair = map(int, key.split(":"))
+    return [criterion] if criterion else pair
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,10 @@ def members_of(asset: Asset) -> list[Asset]:
     return list(asset.children.filter(retired=None).order_by("pk"))
 
 
+def can_be_studied(asset: Asset) -> bool:
+    return 2 <= len(members_of(asset)) <= MOST_ITEMS
+
+
 def sections_of(study: Study) -> list[Section]:
     criteria = sorted((number, name) for number, name in study.criteria)
     members = [
@@ -104,3 +114,10 @@ def weights_of(sections: list[Section], responses: Sequence[Answers]) -> dict[in
             strict=True,
         )
     )
+
+
+def study_weights(asset: Asset) -> dict[int, float] | None:
+    study = Study.objects.filter(asset=asset).first()
+    if study is None or not can_be_studied(asset):
+        return None
+    return weights_of(sections_of(study), list(study.responses.values_list("answers", flat=True)))

@@ -148,9 +148,7 @@ class PlanForm(EditForm):
     def __init__(self, data: Any, *, diagram: Node, plan: Plan, study_is_complete: bool) -> None:
         initial = {name: getattr(plan, name) for name in self.base_fields}
         initial["targets"] = ", ".join(f"{100 * each:g}" for each in plan.targets)
-        super().__init__(
-            data, initial=initial | {name: f"{initial[name]:g}" for name in ("mission", "horizon")}
-        )
+        super().__init__(data, initial=initial)
         if not (study_is_complete or plan.from_study):
             self.fields["from_study"].disabled = True
         self._units = {over: units_of(diagram, over)[:MOST_TYPED] for over in Over.values}

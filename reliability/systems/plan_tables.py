@@ -49,7 +49,7 @@ def remarks_on(worked: Worked, result: Worked) -> dict[str, Any]:
         ],
         "never_fail": [leaf["label"] for leaf in leaves if not leaf["law"]],
         "sources": Counter(leaf["source"] for leaf in leaves),
-        "notes": Counter(note["code"] for leaf in leaves for note in leaf["notes"]),
+        "misleading": sum(leaf["dates_mislead"] for leaf in leaves),
     }
 
 

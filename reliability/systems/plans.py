@@ -7,14 +7,14 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from plant.assets.models import Level
 from plant.assets.periods import YEAR_DAYS
 from reliability import methods
 from reliability.analysis.notes import ON_ADVICE
-from reliability.methods.ahp import MOST_ITEMS
 
 from .diagram import Node, diagram_of
-from .feasibility import members_of, sections_of, weights_of
-from .models import Over, Plan, Study
+from .feasibility import study_weights
+from .models import Over, Plan
 
 USUAL_FEASIBILITY = 0.5
 # An interval that has moved by less than this share is as good as the same.
@@ -25,14 +25,7 @@ ON_THE_LAW = {"few_failures", "poor_fit", "borrowed"}
 def units_of(diagram: Node, over: str) -> list[Node]:
     if over == Over.SUBSYSTEMS or diagram.asset.is_equipment:
         return diagram.members
-    return [node for node in diagram.walk() if node.asset.level == "machine" and not node.is_rest]
-
-
-def study_weights(plan: Plan) -> dict[int, float] | None:
-    study = Study.objects.filter(asset=plan.asset).first()
-    if study is None or not 2 <= len(members_of(plan.asset)) <= MOST_ITEMS:
-        return None
-    return weights_of(sections_of(study), list(study.responses.values_list("answers", flat=True)))
+    return [node for node in diagram.walk() if node.asset.level == Level.MACHINE and not node.is_rest]
 
 
 def worked_out(plan: Plan, targets: list[float] | None = None) -> dict[str, Any]:
@@ -77,7 +70,7 @@ def _lies_in(node: Node, units: list[Node]) -> bool:
 def _feasibility(plan: Plan, units: list[Node]) -> dict[str, float]:
     if not plan.from_study:
         return {unit.key: plan.feasibility.get(unit.key, USUAL_FEASIBILITY) for unit in units}
-    if (weights := study_weights(plan)) is None:
+    if (weights := study_weights(plan.asset)) is None:
         raise ValidationError(
             _("The feasibility study is not complete. Finish it, or type the feasibility into the plan.")
         )
@@ -99,6 +92,7 @@ def _leaf(node: Node) -> dict[str, Any]:
         "label": node.full_label,
         "law": node.law and node.law.as_dict(),
         "source": node.source,
+        "dates_mislead": node.dates_mislead,
         "breakdowns": analysis.breakdowns if analysis else 0,
         "notes": [note for note in notes if note["code"] not in ON_ADVICE - ON_THE_LAW],
     }

@@ -10,10 +10,10 @@ from plant.accounts.models import User
 from plant.assets.models import Asset
 from plant.assets.names import key_of, tidy
 from plant.assets.signals import lock_site
-from plant.history.tracking import check_fields, edited
+from plant.history.tracking import saved
 from reliability.methods.ahp import MOST_ITEMS
 
-from .feasibility import Answers, usual_criteria
+from .feasibility import Answers, criteria_in, usual_criteria
 from .models import Plan, Response, Study
 from .plans import result_for, worked_out
 
@@ -43,19 +43,14 @@ def set_criteria(
     if not 1 <= len(names) <= MOST_ITEMS or len({key_of(name) for name in names}) < len(names):
         raise ValidationError(_("Give from 1 to %(most)s criteria, all different.") % {"most": MOST_ITEMS})
     # A new one must not inherit the answers about one that was removed.
-    used = [
-        int(part)
-        for answers in study.responses.values_list("answers", flat=True)
-        for key in answers
-        for part in key.split(":")[:1]
-    ]
+    responses = study.responses.values_list("answers", flat=True)
+    used = [number for answers in responses for key in answers for number in criteria_in(key)]
     last = max([0, *used, *(number for number, _name in study.criteria)])
     numbered = [
         [number or last + index, name]
         for index, ((number, _typed), name) in enumerate(zip(criteria, names, strict=True), 1)
     ]
-    study, _changed = edited(study, {"criteria": numbered}, version=version)
-    study.save()
+    saved(study, {"criteria": numbered}, version=version)
 
 
 @transaction.atomic
@@ -74,28 +69,18 @@ def save_response(
         return rival
     if rival:
         raise ValidationError({"name": _("There are answers under this name already.")})
-    if response is None:
-        response = Response(site_id=asset.site_id, study=study, user=user, name=tidy(name), answers=answers)
-    else:
-        response, _changed = edited(response, {"name": tidy(name), "answers": answers}, version=version)
-    check_fields(response)
-    response.save()
-    return response
+    response = response or Response(site_id=asset.site_id, study=study, user=user)
+    return saved(response, {"name": tidy(name), "answers": answers}, version=version)
 
 
 @transaction.atomic
 def save_plan(*, asset: Asset, plan: Plan | None = None, version: int | None = None, **values: Any) -> Plan:
     lock_site(asset.site_id)
-    if plan is None:
-        plan = Plan.objects.filter(asset=asset, approved_at=None, **values).first() or Plan(
-            site_id=asset.site_id, asset=asset, **values
-        )
-    else:
+    if plan:
         _refuse_if_approved(plan)
-        plan, _changed = edited(plan, values, version=version)
-    check_fields(plan)
-    plan.save()
-    return plan
+    elif twin := Plan.objects.filter(asset=asset, approved_at=None, **values).first():
+        return twin
+    return saved(plan or Plan(site_id=asset.site_id, asset=asset), values, version=version)
 
 
 @transaction.atomic
@@ -123,12 +108,8 @@ def approve_plan(*, plan: Plan, target: float, by: User, seen: str | None = None
     result = result_for(worked, target)
     if result is None or result["out_of_reach"] or result["already_met"]:
         raise ValidationError(_("That target gives no intervals to approve."))
-    plan.approved_by, plan.approved_at, plan.approved_target, plan.approved_result = (
-        by,
-        timezone.now(),
-        target,
-        worked,
-    )
+    plan.approved_by, plan.approved_at = by, timezone.now()
+    plan.approved_target, plan.approved_result = target, worked
     plan.version += 1
     plan.save()
     return plan

@@ -15,6 +15,7 @@ from plant.pages.exports import export_sheets, wants_export
 from plant.pages.forms import posted
 from reliability.systems import plan_tables, plans, services
 from reliability.systems.diagram import Node, diagram_of
+from reliability.systems.feasibility import study_weights
 from reliability.systems.forms import PlanForm
 from reliability.systems.models import Plan
 
@@ -54,7 +55,7 @@ def add_plan(request: SignedIn, pk: int) -> HttpResponse:
             mission=8760,
             horizon=26_280,
         )
-        start.from_study = plans.study_weights(start) is not None
+        start.from_study = study_weights(asset) is not None
     return _plan_form(request, asset, start, None)
 
 
@@ -76,7 +77,7 @@ def _plan_form(request: SignedIn, asset: Asset, start: Plan, plan: Plan | None) 
         posted(request),
         diagram=diagram,
         plan=start,
-        study_is_complete=plans.study_weights(Plan(asset=asset)) is not None,
+        study_is_complete=study_weights(asset) is not None,
     )
     if form.is_valid():
         with form.reporting():

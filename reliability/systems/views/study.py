@@ -8,25 +8,20 @@ from django.utils.translation import gettext as _
 from plant.accounts.access import SignedIn, for_engineers
 from plant.assets.models import Asset
 from plant.assets.views.tree import visible_asset
-from plant.pages.forms import posted
-from reliability.methods.ahp import MOST_ITEMS
+from plant.pages.forms import form_page, posted
 from reliability.systems import services
 from reliability.systems.charts import weights_chart
-from reliability.systems.feasibility import members_of, sections_of, weights_of
+from reliability.systems.feasibility import can_be_studied, sections_of, weights_of
 from reliability.systems.forms import CriteriaForm, ResponseForm
 from reliability.systems.models import Response
 
 from .system import heading_of
 
 
-def _can_be_studied(asset: Asset) -> bool:
-    return 2 <= len(members_of(asset)) <= MOST_ITEMS
-
-
 def study_page(request: SignedIn, pk: int) -> HttpResponse:
     asset = visible_asset(request, pk)
     context = heading_of(asset)
-    if _can_be_studied(asset):
+    if can_be_studied(asset):
         study = services.study_of(asset)
         sections, responses = sections_of(study), list(study.responses.order_by("pk")) if study.pk else []
         every = [each.answers for each in responses]
@@ -53,17 +48,16 @@ def study_page(request: SignedIn, pk: int) -> HttpResponse:
 @for_engineers
 def edit_criteria(request: SignedIn, pk: int) -> HttpResponse:
     asset = visible_asset(request, pk)
-    form, back = (
-        CriteriaForm(posted(request), study=services.study_of(asset)),
-        reverse("feasibility", args=[asset.pk]),
-    )
-    if form.is_valid():
-        with form.reporting():
-            services.set_criteria(asset=asset, criteria=form.criteria(), version=form.cleaned_data["version"])
-            return redirect(back)
-    lead = _("Clear one to remove it. A renamed criterion keeps its answers.")
-    return render(
-        request, "pages/form_page.html", {"form": form, "title": _("Criteria"), "lead": lead, "back": back}
+    form = CriteriaForm(posted(request), study=services.study_of(asset))
+    return form_page(
+        request,
+        form,
+        lambda values: services.set_criteria(
+            asset=asset, criteria=form.criteria(), version=values["version"]
+        ),
+        title=_("Criteria"),
+        lead=_("Clear one to remove it. A renamed criterion keeps its answers."),
+        back=reverse("feasibility", args=[asset.pk]),
     )
 
 
@@ -85,7 +79,7 @@ def edit_response(request: SignedIn, pk: int) -> HttpResponse:
 def _response_form(
     request: SignedIn, asset: Asset, response: Response | None, *, in_person: bool
 ) -> HttpResponse:
-    if not _can_be_studied(asset):
+    if not can_be_studied(asset):
         raise Http404
     if response and "delete" in request.POST:
         response.delete()

@@ -66,22 +66,14 @@ def system_page(request: SignedIn, pk: int) -> HttpResponseBase:
             if diagram.members:
                 context |= _figures(diagram, options.cleaned_data)
                 if wants_export(request):
-                    rows = (
-                        [node.asset.tag, node.label, *shares, weight]
-                        for node, _depth, shares, weight in context["rows"]
-                    )
-                    return export(
-                        request,
-                        "system",
-                        [
-                            "tag",
-                            "block",
-                            *(f"reliability_at_{each:g}" for each in context["times"]),
-                            "importance",
-                        ],
-                        rows,
-                    )
+                    return _export(request, context["times"], context["rows"])
     return render(request, "systems/system.html", context)
+
+
+def _export(request: SignedIn, times: list[float], rows: list[Any]) -> HttpResponseBase:
+    columns = ["tag", "block", *(f"reliability_at_{each:.10g}" for each in times), "importance"]
+    values = ([node.asset.tag, node.label, *shares, weight] for node, _depth, shares, weight in rows)
+    return export(request, "system", columns, values)
 
 
 def _figures(diagram: Node, options: dict[str, Any]) -> dict[str, Any]:
@@ -126,11 +118,7 @@ def _figures(diagram: Node, options: dict[str, Any]) -> dict[str, Any]:
         "gain": weakest and now[diagram.key] + weights[weakest.key] * (1 - now[weakest.key]),
         "never_fail": [node for node in leaves if not node.law],
         "rough": [node for node in failing if node.source == "rate" and not node.is_rest],
-        "booked": [
-            node
-            for node in failing
-            if node.source != "stated" and node.analysis and "booked_periodically" in str(node.analysis.notes)
-        ],
+        "misleading": sum(node.dates_mislead for node in leaves),
         "curves_chart": curves_chart(diagram, block),
     }
 

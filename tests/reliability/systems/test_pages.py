@@ -9,6 +9,7 @@ from plant.assets.services.tree import add_asset
 from reliability.analysis.decisions import save_settings
 from reliability.systems.feasibility import pair_key
 from reliability.systems.models import Plan
+from tests.forms import submit
 from tests.lines import small_line
 from tests.records import errors_of, log, text_of
 
@@ -76,6 +77,32 @@ def test_answers_combine_by_geometric_mean_and_outlast_a_renamed_criterion(engin
 
     engineer.post(f"{address}criteria/", {"kept_1": "Ease of access", "new_0": "Cost"})
     assert "Some pairs have no answer yet" in text_of(engineer.get(address))
+
+
+def test_a_new_criterion_does_not_inherit_the_answers_about_a_removed_one(engineer, line):
+    address = f"/systems/{line.pk}/feasibility/"
+    submit(engineer, f"{address}answer/", **{pair_key(0, 1, number): "9.0" for number in (2, 3, 4)})
+    submit(engineer, f"{address}criteria/", kept_2="", kept_3="", kept_4="")
+    page = submit(engineer, f"{address}criteria/", new_0="Cost")
+
+    assert page.context["group"][0] is None
+
+
+def test_bare_dates_that_pass_for_wear_out_are_pointed_out_in_the_system_and_its_plan(engineer, line):
+    fan = add_asset(parent=line, level="machine", name="Fan")
+    for day in (1, 2, 4, 5, 8, 9, 11, 14, 15, 17):
+        log(fan, f"2024-02-{day:02}")
+
+    caution = "The dates of 1 block seem to be booked in batches or lack the times of day"
+    assert caution in text_of(engineer.get(f"/systems/{line.pk}/"))
+    assert caution in text_of(submit(engineer, f"/systems/{line.pk}/plans/new/", "Work it out"))
+
+
+def test_editing_a_plan_keeps_every_digit_of_what_was_not_touched(engineer, line):
+    submit(engineer, f"/systems/{line.pk}/plans/new/", "Work it out", mission="8765.8125", horizon=1_234_567)
+    submit(engineer, f"/systems/plans/{Plan.objects.get().pk}/edit/", "Work it out", name="Renamed")
+
+    assert Plan.objects.values_list("name", "mission", "horizon").get() == ("Renamed", 8765.8125, 1_234_567)
 
 
 def test_a_plan_over_each_machine_under_a_parallel_node(engineer, line):
