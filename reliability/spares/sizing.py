@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset, Site
 from plant.assets.periods import YEAR_DAYS
-from plant.stores.models import Fit, Move, Movement, Part, signed_quantity
+from plant.stores.models import Fit, Move, Movement, Part, PartQuerySet, signed_quantity
 from plant.work.models import Task
 from reliability.analysis.models import Analysis
 from reliability.analysis.services import refresh, stale_machines
@@ -95,15 +95,29 @@ class Sized:
 
 
 def size_parts(site: Site) -> list[Sized]:
-    sized = {part.pk: Sized(part) for part in Part.objects.filter(site=site).with_stock().order_by("key")}
-    fits = Fit.objects.filter(site=site, asset__retired=None)
+    sized = _sized(site.pk, Part.objects.filter(site=site))
+    priced = [each for each in sized if each.budget is not None]
+    for each, letter in zip(priced, abc_classes([each.budget or 0 for each in priced]), strict=True):
+        each.abc = letter
+    return sized
+
+
+def size_part(part: Part) -> Sized:
+    """With no ABC class, which takes all of the site's parts."""
+    [sized] = _sized(part.site_id, Part.objects.filter(pk=part.pk))
+    return sized
+
+
+def _sized(site_id: int, parts: PartQuerySet) -> list[Sized]:
+    sized = {part.pk: Sized(part) for part in parts.with_stock().order_by("key")}
+    fits = Fit.objects.filter(part__in=sized, asset__retired=None)
     assets = Asset.objects.filter(pk__in=fits.values("asset"))
     refresh(stale_machines(assets))
     analyses = Analysis.objects.filter(asset__in=assets).defer("evidence", "prior").in_bulk()
     renewing = defaultdict(list)
-    for task in Task.objects.in_force().filter(site=site, renews=True):
+    for task in Task.objects.in_force().filter(site=site_id, renews=True):
         renewing[task.asset_id].append(task)
-    for fit in fits.filter(part__in=sized).select_related("asset__machine").order_by("pk"):
+    for fit in fits.select_related("asset__machine").order_by("pk"):
         tasks = [task for pk in fit.asset.path for task in renewing[pk]]
         sized[fit.part_id].uses.append(_use(fit, analyses.get(fit.asset_id), tasks))
 
@@ -112,9 +126,6 @@ def size_parts(site: Site) -> list[Sized]:
     )
     for pk, issued in last_year.values_list("part").annotate(sum=-Sum(signed_quantity())):
         sized[pk].issued = issued
-    priced = [each for each in sized.values() if each.budget is not None]
-    for each, letter in zip(priced, abc_classes([each.budget or 0 for each in priced]), strict=True):
-        each.abc = letter
     return list(sized.values())
 
 

@@ -15,7 +15,7 @@ from plant.stores.models import Part
 from plant.stores.services import save_part
 from plant.stores.views import visible_part
 
-from .sizing import Sized, size_parts
+from .sizing import Sized, size_part, size_parts
 
 OWN = ["description", "unit_price", "order_cost", "lead_time_days", "yearly_use", "on_order"]
 SIZES = ["demand", "abc", "order_quantity", "reorder_point", "to_order", "budget"]
@@ -79,10 +79,8 @@ def part_page(request: SignedIn, pk: int) -> HttpResponseBase:
             for each in ledger
         )
         return export(request, "stock-ledger", ["at", "kind", "quantity", "used_on", "note"], rows)
-    sized = next(each for each in size_parts(part.site) if each.part == part)
-    return render(
-        request, "spares/part.html", {"part": part, "sized": sized, "page": page_of(request, ledger, size=20)}
-    )
+    context = {"part": part, "sized": size_part(part), "page": page_of(request, ledger, size=20)}
+    return render(request, "spares/part.html", context)
 
 
 @for_engineers
