@@ -16,9 +16,9 @@ from plant.assets.forms.fields import AssetField, MoneyField, WallClock, WallClo
 from plant.assets.models import Asset
 from plant.assets.services.spans import RecordsGapError
 from plant.pages import formats
-from plant.pages.forms import EditForm, SuggestingInput
+from plant.pages.forms import EditForm, RecordForm, SuggestingInput
 
-from .models import LONGEST_STOP_HOURS, Event, Kind
+from .models import LONGEST_STOP_HOURS, Event, FailureMode, Kind
 from .photos import PhotosField
 from .services import end_after
 
@@ -100,10 +100,8 @@ class EventForm(EditForm):
         return any(field.value() or field.errors for field in self.detail_fields)
 
     def clean(self) -> dict[str, Any]:
-        values = self.cleaned_data
+        values = super().clean()
         values["kind"] = values.get("kind") or Kind.BREAKDOWN
-        for name in ("description", "cause", "action"):  # browsers send line ends as CR LF
-            values[name] = values.get(name, "").replace("\r\n", "\n")
         if not {"asset", "start", "end", "hours"} & set(self.errors):
             zone = values["asset"].site.zone
             typed_start, typed_end, hours = values["start"], values["end"], values.pop("hours")
@@ -229,3 +227,18 @@ class WithdrawForm(EditForm):
         max_length=500,
         help_text=_("It leaves every figure, stays on record, and can be put back."),
     )
+
+
+class ModeForm(RecordForm):
+    names = ("name",)
+    into = forms.ModelChoiceField(
+        FailureMode.objects.none(),
+        label=_("Or merge it into"),
+        required=False,
+        help_text=_("Its events and worksheet rows move there. A merge cannot be undone."),
+    )
+
+    def __init__(self, data: Any, record: FailureMode) -> None:
+        super().__init__(data, record)
+        others = FailureMode.objects.in_use().filter(site=record.site_id).exclude(pk=record.pk)
+        self.field("into").queryset = others.order_by("key")

@@ -1,39 +1,22 @@
 from typing import Any
 
-from django import forms
 from django.db.models import Count, Q
 from django.http import HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from plant.accounts.access import SignedIn, for_engineers
 from plant.assets.models import Asset
 from plant.assets.names import key_of
 from plant.pages.addresses import id_parameter
 from plant.pages.exports import export, wants_export
-from plant.pages.forms import RecordForm, form_page, posted
+from plant.pages.forms import form_page, posted
 from plant.pages.paging import page_of
 
 from . import modes
+from .forms import ModeForm
 from .models import FailureMode
-
-
-class ModeForm(RecordForm):
-    names = ("name",)
-    field_order = ["name", "into"]
-    into = forms.ModelChoiceField(
-        FailureMode.objects.none(),
-        label=gettext_lazy("Or merge it into"),
-        required=False,
-        help_text=gettext_lazy("Its events and worksheet rows move there. A merge cannot be undone."),
-    )
-
-    def __init__(self, data: Any, record: FailureMode) -> None:
-        super().__init__(data, record)
-        others = FailureMode.objects.in_use().filter(site=record.site_id).exclude(pk=record.pk)
-        self.field("into").queryset = others.order_by("key")
 
 
 def mode_suggestions(request: SignedIn) -> JsonResponse:

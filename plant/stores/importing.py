@@ -12,7 +12,6 @@ from plant.assets.names import key_of
 from plant.history.tracking import check_fields, saved
 from plant.transfer.importing.base import Importer, Progress
 from plant.transfer.importing.effects import Effects
-from plant.transfer.importing.matching import SiteAssets
 from plant.transfer.reading.choices import CellError, quoted
 from plant.transfer.reading.parts import PartRow, read_parts
 
@@ -62,9 +61,7 @@ class PartsImporter(Importer):
 
     def plan(self) -> None:
         rows = read_parts(self.mapped, self.choices, self.findings, self.choose_sites())
-        assets = {
-            key: SiteAssets(site, self.choices.same_as, may_add=False) for key, site in self.sites.items()
-        }
+        assets = self.assets_by_site()
         stored = {
             (key, part.key): part
             for key, site in self.sites.items()

@@ -106,7 +106,9 @@ def test_the_button_on_a_decision_leads_to_its_task_unless_the_asset_is_retired(
     submit(engineer, address, "Save the task", every=3, unit="months")
 
     page = text_of(submit(engineer, address, "Put it on the schedule"))
-    assert all(words in page for words in ("Every 3 months", "An RCM decision (Seal: Leaks)", "It logs Renewal"))
+    assert all(
+        words in page for words in ("Every 3 months", "An RCM decision (Seal: Leaks)", "It logs Renewal")
+    )
 
     retire_asset(asset=seal)
     assert "That asset is retired." in text_of(submit(engineer, address, "Put it on the schedule"))

@@ -10,7 +10,7 @@ from plant.assets.forms.tree import ClassForm
 from plant.assets.models import Asset, EquipmentClass
 from plant.assets.services import classes
 from plant.pages.exports import export, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import form_page, posted
 
 
 @for_admins
@@ -35,17 +35,11 @@ def edit_class(request: SignedIn, pk: int) -> HttpResponse:
     form = ClassForm(
         posted(request), initial={"name": equipment_class.name, "version": equipment_class.version}
     )
-    if form.is_valid():
-        with form.reporting():
-            if "delete" in request.POST:
-                classes.delete_class(equipment_class=equipment_class)
-            else:
-                classes.rename_class(equipment_class=equipment_class, **form.cleaned_data)
-            return redirect("classes")
-    context = {
-        "form": form,
-        "title": equipment_class.name,
-        "back": reverse("classes"),
-        "delete_warning": _("Delete this class?"),
-    }
-    return render(request, "pages/form_page.html", context)
+    return form_page(
+        request,
+        form,
+        lambda values: classes.rename_class(equipment_class=equipment_class, **values),
+        title=equipment_class.name,
+        back=reverse("classes"),
+        delete=(_("Delete this class?"), lambda: classes.delete_class(equipment_class=equipment_class)),
+    )

@@ -2,7 +2,6 @@ from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from plant.accounts.access import SignedIn, for_engineers
@@ -11,7 +10,7 @@ from plant.assets.forms.sites import ReadingForm
 from plant.assets.models import Level, MeterReading
 from plant.assets.services import meters
 from plant.pages.exports import export, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import form_page, posted
 from plant.pages.paging import page_of
 
 from .tree import visible_asset
@@ -37,18 +36,11 @@ def meter(request: SignedIn, pk: int) -> HttpResponseBase:
 def edit_reading(request: SignedIn, pk: int) -> HttpResponse:
     reading = get_object_or_404(MeterReading.objects.visible_to(request.user), pk=pk)
     machine = reading.machine
-    if "delete" in request.POST:
-        meters.delete_reading(reading=reading)
-        return redirect("meter", machine.pk)
-    form = ReadingForm(posted(request), machine=machine, reading=reading)
-    if form.is_valid():
-        with form.reporting():
-            meters.save_reading(machine=machine, reading=reading, **form.cleaned_data)
-            return redirect("meter", machine.pk)
-    context = {
-        "form": form,
-        "title": _("A meter reading of %(asset)s") % {"asset": machine},
-        "back": reverse("meter", args=[machine.pk]),
-        "delete_warning": _("Delete this reading?"),
-    }
-    return render(request, "pages/form_page.html", context)
+    return form_page(
+        request,
+        ReadingForm(posted(request), machine=machine, reading=reading),
+        lambda values: meters.save_reading(machine=machine, reading=reading, **values),
+        title=_("A meter reading of %(asset)s") % {"asset": machine},
+        back=reading.get_absolute_url(),
+        delete=(_("Delete this reading?"), lambda: meters.delete_reading(reading=reading)),
+    )

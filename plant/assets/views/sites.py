@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpResponse
@@ -14,7 +16,7 @@ from plant.assets.local_time import start_of_day
 from plant.assets.models import Holiday, RecordSpan, Site
 from plant.assets.services import sites, spans
 from plant.pages import actions
-from plant.pages.forms import posted
+from plant.pages.forms import form_page, posted
 
 
 def _site(request: SignedIn, pk: int) -> Site:
@@ -71,26 +73,23 @@ def edit_span(request: SignedIn, pk: int) -> HttpResponse:
     span = get_object_or_404(RecordSpan.objects.visible_to(request.user), pk=pk)
     if "join" in request.POST:
         spans.join_with_next(span=span)
-    elif "delete" in request.POST:
-        spans.delete_span(span=span)
-    else:
-        return _span_form(request, span.site, span)
-    return _saved(request, span.site)
+        return _saved(request, span.site)
+    return _span_form(request, span.site, span)
 
 
 def _span_form(request: SignedIn, site: Site, span: RecordSpan | None) -> HttpResponse:
-    form = SpanForm(posted(request), site=site, span=span)
-    if form.is_valid():
-        with form.reporting():
-            spans.save_span(site=site, span=span, **form.cleaned_data)
-            return _saved(request, site)
-    context = {
-        "form": form,
-        "title": _("A span of the records of %(site)s") % {"site": site},
-        "back": reverse("site", args=[site.pk]),
-        "delete_warning": span and _("Delete this span? Its events stay, but count in no figure."),
-    }
-    return render(request, "pages/form_page.html", context)
+    def save(values: dict[str, Any]) -> None:
+        spans.save_span(site=site, span=span, **values)
+
+    warning = _("Delete this span? Its events stay, but count in no figure.")
+    return form_page(
+        request,
+        SpanForm(posted(request), site=site, span=span),
+        save,
+        title=_("A span of the records of %(site)s") % {"site": site},
+        back=reverse("site", args=[site.pk]),
+        delete=(warning, lambda: spans.delete_span(span=span)) if span else None,
+    )
 
 
 @for_admins

@@ -21,10 +21,18 @@ from plant.transfer.reading.rows import reason_of
 from plant.transfer.reading.sheets import UnreadableError
 
 from .effects import Effects
+from .matching import SiteAssets
 
 DEFAULT_SITE = "PLANT"
 MOST_SITES = 200
 Progress = Callable[[float], None]
+
+
+def check_site_count(count: int) -> None:
+    if count > MOST_SITES:
+        raise UnreadableError(
+            _("The file names more than %(most)s sites. Check its site column.") % {"most": MOST_SITES}
+        )
 
 
 class Importer(ABC):
@@ -33,13 +41,8 @@ class Importer(ABC):
     def __init__(
         self, mapped: Mapped, choices: Choices, findings: Findings, user: User | None, *, writing: bool
     ) -> None:
-        self.mapped, self.choices, self.findings, self.user, self.writing = (
-            mapped,
-            choices,
-            findings,
-            user,
-            writing,
-        )
+        self.mapped, self.choices, self.findings = mapped, choices, findings
+        self.user, self.writing = user, writing
         self.effects = Effects()
         # By the key of their tag. One that the import will add has no id yet.
         self.sites: dict[str, Site] = {}
@@ -94,10 +97,7 @@ class Importer(ABC):
         cells = (self.mapped.name(cells, "site") for _number, cells in self.mapped.table.records())
         named = {key_of(name): name for name in dict.fromkeys(cells) if name}
         chosen = self.choices.site
-        if len(named) > MOST_SITES:
-            raise UnreadableError(
-                _("The file names more than %(most)s sites. Check its site column.") % {"most": MOST_SITES}
-            )
+        check_site_count(len(named))
         if not chosen and len(named) > 1:
             targets = {key: self.site_tagged(name) for key, name in sorted(named.items())}
         else:
@@ -136,18 +136,19 @@ class Importer(ABC):
             check_asset(site.root)
         return self.sites.setdefault(site.asset.key, site)
 
+    def assets_by_site(self, *, may_add: bool = False) -> dict[str, SiteAssets]:
+        return {
+            key: SiteAssets(site, self.choices.same_as, may_add=may_add) for key, site in self.sites.items()
+        }
+
     def store_site(self, key: str) -> Site:
         """Adds the site if it is new, keeping the objects that planned assets already point to."""
         site = self.sites[key]
         if site.pk is None:
             root = site.asset
             stored = create_site(tag=root.tag, name=root.name, time_zone=site.time_zone)
-            site.pk, root.pk, root.site_id, site.root_id = (
-                stored.pk,
-                stored.root_id,
-                stored.pk,
-                stored.root_id,
-            )
+            site.pk = root.site_id = stored.pk
+            root.pk = site.root_id = stored.root_id
             site._state.adding = root._state.adding = False
             site.root, root.site = root, site
             self.effects.add(root)

@@ -21,7 +21,7 @@ from plant.transfer.reading.hierarchy import AssetRow, read_hierarchy
 from plant.transfer.reading.moments import Moment
 from plant.transfer.reading.sheets import UnreadableError
 
-from .base import MOST_SITES, Importer, Progress
+from .base import Importer, Progress, check_site_count
 
 MOST_ASSETS = 50_000
 
@@ -72,10 +72,7 @@ class HierarchyImporter(Importer):
     def _by_site(self, rows: list[AssetRow]) -> dict[str, list[AssetRow]]:
         """A row's site is the site row that it leads up to, or else its site column, or else the chosen site."""
         tops = [row for row in rows if row.level == Level.SITE]
-        if len(tops) > MOST_SITES:
-            raise UnreadableError(
-                _("The file names more than %(most)s sites. Check its site column.") % {"most": MOST_SITES}
-            )
+        check_site_count(len(tops))
         grouped = defaultdict(list)
         if not tops:
             site_of = self.choose_sites()

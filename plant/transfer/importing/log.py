@@ -62,10 +62,7 @@ class LogImporter(Importer):
 
     def plan(self) -> None:
         rows = read_log(self.mapped, self.choices, self.findings, self.choose_sites())
-        may_add = self.user is None or self.user.is_admin
-        self._assets = {
-            key: SiteAssets(site, self.choices.same_as, may_add=may_add) for key, site in self.sites.items()
-        }
+        self._assets = self.assets_by_site(may_add=self.user is None or self.user.is_admin)
         for row in rows:
             assets = self._assets[row.site]
             with self.rejecting(row.row):

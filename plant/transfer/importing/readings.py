@@ -16,7 +16,6 @@ from plant.transfer.reading.choices import CellError
 from plant.transfer.reading.readings import ReadingRow, read_readings
 
 from .base import Importer, Progress
-from .matching import SiteAssets
 
 
 class ReadingsImporter(Importer):
@@ -27,9 +26,7 @@ class ReadingsImporter(Importer):
 
     def plan(self) -> None:
         rows = read_readings(self.mapped, self.choices, self.findings, self.choose_sites())
-        assets = {
-            key: SiteAssets(site, self.choices.same_as, may_add=False) for key, site in self.sites.items()
-        }
+        assets = self.assets_by_site()
         by_machine: dict[Asset, list[ReadingRow]] = defaultdict(list)
         for row in rows:
             with self.rejecting(row.row):

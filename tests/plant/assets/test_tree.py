@@ -158,7 +158,7 @@ def test_a_class_can_be_renamed_but_not_deleted_while_in_use(admin, pump):
     update_asset(asset=pump, equipment_class=pumps)
 
     admin.post(f"/classes/{pumps.pk}/", {"name": "Centrifugal pump", "version": 1})
-    refusal = admin.post(f"/classes/{pumps.pk}/", {"name": "Centrifugal pump", "delete": ""})
+    refusal = admin.post(f"/classes/{pumps.pk}/", {"delete": ""}, follow=True)
 
-    assert "still belong" in errors_of(refusal)["__all__"]
+    assert "still belong" in text_of(refusal)
     assert EquipmentClass.objects.get().name == "Centrifugal pump"

@@ -23,7 +23,9 @@ def test_a_new_part_is_sized_from_what_was_typed(engineer, site):
     assert all(words in page for words in ("Order quantity 40 ", "Reorder at 5 "))
 
 
-@pytest.mark.parametrize(("field", "text"), [("name", "KIT"), ("unit_price", "-1"), ("service_percent", "100")])
+@pytest.mark.parametrize(
+    ("field", "text"), [("name", "KIT"), ("unit_price", "-1"), ("service_percent", "100")]
+)
 def test_a_part_that_cannot_be_is_refused(engineer, kit, field, text):
     assert list(errors_of(submit(engineer, reverse("part-add"), **{"name": "Belt", field: text}))) == [field]
 

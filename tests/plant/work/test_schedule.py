@@ -222,7 +222,9 @@ class TestAnIgnoredTaskByAge:
         assert due(services.save_task(task=task, every=2400)) == "2024-06-09"
 
     @pytest.mark.parametrize(("failed", "not_done"), [("2024-03-09", 0), ("2024-03-25", 2)])
-    def test_a_breakdown_that_is_logged_late_ends_its_order_when_it_happened(self, task, seal, failed, not_done):
+    def test_a_breakdown_that_is_logged_late_ends_its_order_when_it_happened(
+        self, task, seal, failed, not_done
+    ):
         self.outcomes()
         log(seal, f"{failed}T06:00", 0)
         raise_due_orders()

@@ -31,7 +31,9 @@ def test_a_task_written_by_hand_hands_its_edits_on_to_its_order(engineer, pump):
     address = f"{reverse('task-add')}?asset={pump.pk}"
     assert list(errors_of(submit(engineer, address, title="Grease", every="1,5"))) == ["every"]
 
-    page = submit(engineer, address, title="Grease", every=2, first_due="2024-03-15", checklist="Wipe\r\nFill")
+    page = submit(
+        engineer, address, title="Grease", every=2, first_due="2024-03-15", checklist="Wipe\r\nFill"
+    )
     assert "Every 2 weeks, next on 15 Mar 2024." in text_of(page)
 
     submit(engineer, reverse("task-edit", args=[Task.objects.get().pk]), assignee=engineer.user.pk)
@@ -106,7 +108,12 @@ class TestCalendars:
     def test_the_week_begins_with_what_is_overdue_and_keeps_to_the_users_sites(self, signed_in, site):
         page = text_of(signed_in("manager", sites=[site]).get(reverse("work-week")))
 
-        expected = ["Overdue from before Grease", "Monday 11 March ✓ Paint", "Friday 15 March Align", "☐ Lock out"]
+        expected = [
+            "Overdue from before Grease",
+            "Monday 11 March ✓ Paint",
+            "Friday 15 March Align",
+            "☐ Lock out",
+        ]
         assert sorted(expected, key=page.index) == expected
         assert "Saturday 16 March Nothing is due." in page
 
