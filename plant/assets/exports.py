@@ -49,7 +49,7 @@ def clock_time(moment: datetime | None, zone: tzinfo) -> datetime | str | None:
 
 
 def asset_rows(assets: QuerySet[Asset]) -> Iterator[list[Value]]:
-    sites = Site.objects.select_related("root").in_bulk()
+    sites = Site.objects.select_related("root").prefetch_related("spans", "holidays").in_bulk()
     for asset in sorted(assets.select_related("parent", "equipment_class"), key=lambda asset: asset.path):
         site = sites[asset.site_id]
         yield [

@@ -1,9 +1,9 @@
 """Reads the stored states back as who changed what, and when."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, date, datetime, tzinfo
 from decimal import Decimal
 from typing import Any
 
@@ -19,6 +19,8 @@ from plant.pages import formats
 from .tracking import change_model
 
 _NOT_SHOWN = {"id", "version"}
+# By model and id.
+Records = dict[tuple[Any, int | None], Any]
 
 
 @dataclass(frozen=True)
@@ -58,8 +60,7 @@ def describe(keys: Sequence[Any]) -> list[Change]:
     wanted = defaultdict(list)
     for label, number, _when in keys:
         wanted[label].append(number)
-    names = _Names()
-    described = {}
+    pairs = {}
     for label, numbers in wanted.items():
         states = apps.get_model(label).objects
         earlier = states.filter(pgh_obj=OuterRef("pgh_obj"), pgh_id__lt=OuterRef("pgh_id")).order_by(
@@ -69,34 +70,38 @@ def describe(keys: Sequence[Any]) -> list[Change]:
             states.filter(pgh_id__in=numbers).annotate(previous=Subquery(earlier.values("pgh_id")[:1]))
         )
         previous = states.in_bulk([state.previous for state in found if state.previous])
-        names.load(states.model.pgh_tracked_model, {state.id for state in found})
-        for state in found:
-            described[label, state.pgh_id] = _change(state, previous.get(state.previous), names)
-    return [described[label, number] for label, number, _when in keys]
+        pairs |= {(label, state.pgh_id): (state, previous.get(state.previous)) for state in found}
+    records = _records_in(state for pair in pairs.values() for state in pair if state)
+    return [_change(*pairs[label, number], records) for label, number, _when in keys]
 
 
-class _Names:
-    """Looks each related record up once."""
+def _records_in(states: Iterable[Any]) -> Records:
+    """All that these states are of or point to, with one query for each kind."""
+    keys = defaultdict(set)
+    for state in states:
+        keys[state.pgh_tracked_model].add(state.id)
+        keys[get_user_model()].add((state.pgh_context or {}).get("user"))
+        for field in state.pgh_tracked_model._meta.fields:
+            if field.is_relation and (field.editable or field.name == "site"):
+                keys[field.related_model].add(getattr(state, field.attname, None))
+    records = {}
+    for model, ids in keys.items():
+        fields = model._meta.fields
+        # An asset's full name has its machine's in it.
+        named_by = [
+            "asset__machine" if each.name == "asset" else each.name for each in fields if each.is_relation
+        ]
+        heavy = [each.name for each in fields if isinstance(each, models.BinaryField | models.JSONField)]
+        found = model._base_manager.select_related(*named_by).defer(*heavy).in_bulk(ids - {None})
+        records |= {(model, pk): record for pk, record in found.items()}
+    return records
 
-    def __init__(self) -> None:
-        self._found: dict[tuple[Any, int | None], Any] = {}
 
-    def load(self, model: Any, keys: set[int]) -> None:
-        related = [field.name for field in model._meta.fields if field.is_relation]
-        found = model._base_manager.select_related(*related).in_bulk(keys)
-        self._found.update({(model, key): found.get(key) for key in keys})
-
-    def get(self, model: Any, key: int | None) -> Any:
-        if (model, key) not in self._found:
-            self._found[model, key] = key and model._base_manager.filter(pk=key).first()
-        return self._found[model, key]
-
-
-def _change(state: Any, previous: Any, names: _Names) -> Change:
+def _change(state: Any, previous: Any, records: Records) -> Change:
     model = state.pgh_tracked_model
-    record = names.get(model, state.id)
+    record: Any = records.get((model, state.id))
     site_id = state.id if model._meta.label == "assets.Site" else getattr(state, "site_id", None)
-    site = names.get(apps.get_model("assets.Site"), site_id)
+    site = records.get((apps.get_model("assets.Site"), site_id))
     zone = site.zone if site else UTC
 
     before, after = (state, None) if state.pgh_label == "delete" else (previous, state)
@@ -106,12 +111,12 @@ def _change(state: Any, previous: Any, names: _Names) -> Change:
             continue
         old, new = (getattr(row, field.attname) if row else None for row in (before, after))
         if old != new and (old or new or (before and after)):
-            shown = (_shown(field, value, zone, names) for value in (old, new))
+            shown = (_shown(field, value, zone, records) for value in (old, new))
             differences.append(Difference(str(capfirst(field.verbose_name)), *shown))
 
     return Change(
         when=formats.moment(state.pgh_created_at, zone) + ("" if site else " UTC"),
-        who=_author(state.pgh_context or {}, names),
+        who=_author(state.pgh_context or {}, records),
         action={"insert": _("added"), "update": _("changed"), "delete": _("deleted")}[state.pgh_label],
         kind=str(model._meta.verbose_name),
         record=str(record or ""),
@@ -120,25 +125,35 @@ def _change(state: Any, previous: Any, names: _Names) -> Change:
     )
 
 
-def _author(context: dict[str, Any], names: _Names) -> str:
-    if user := names.get(get_user_model(), context.get("user")):
+def _author(context: dict[str, Any], records: Records) -> str:
+    if user := records.get((get_user_model(), context.get("user"))):
         return str(user)
     if command := context.get("command"):
         return _("The %(command)s command") % {"command": command}
     return "Rawat"
 
 
-def _shown(field: Any, value: Any, zone: tzinfo, names: _Names) -> str:
+def _shown(field: Any, value: Any, zone: tzinfo, records: Records) -> str:
     if value is None or value == "":
         return ""
     if field.is_relation:
-        return str(names.get(field.related_model, value) or _("(deleted)"))
+        return str(records.get((field.related_model, value)) or _("(deleted)"))
     if field.choices:
         return str(dict(field.flatchoices).get(value, value))
+    return _in_words(value, zone)
+
+
+def _in_words(value: Any, zone: tzinfo) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{key}: {_in_words(each, zone)}" for key, each in value.items())
+    if isinstance(value, list):
+        return ", ".join(_in_words(each, zone) for each in value)
     if isinstance(value, bool):
         return _("yes") if value else _("no")
     if isinstance(value, datetime):
         return formats.moment(value, zone)
+    if isinstance(value, date):
+        return formats.day(value)
     if isinstance(value, Decimal | float):
         return formats.exact(value)
     return str(value)

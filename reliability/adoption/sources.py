@@ -64,7 +64,9 @@ def words_on(*, tasks: Sequence[Task], **signal: Any) -> dict[int, Word]:
         if task.asset_id in analyses
     }
 
-    entries = Entry.objects.in_bulk([task.origin_id for task in of(Origin.RCM)])
+    entries = Entry.objects.select_related("asset", "mode").in_bulk(
+        [task.origin_id for task in of(Origin.RCM)]
+    )
     words |= {task.pk: word_of_decision(entries.get(task.origin_id)) for task in of(Origin.RCM)}
 
     for plan in Plan.objects.filter(pk__in=[task.origin_id for task in of(Origin.PLAN)]):

@@ -1,6 +1,10 @@
+from datetime import date
+
 import pytest
 
 from plant.downtime.models import Event
+from plant.work.models import Order
+from plant.work.services import save_order
 from tests.records import log, text_of
 
 
@@ -38,3 +42,11 @@ def test_a_refresh_of_the_analysis_is_no_change_to_the_asset(engineer, pump):
     assert [change.action for change in engineer.get(f"/assets/{pump.pk}/changes/").context["changes"]] == [
         "added"
     ]
+
+
+def test_dates_and_lists_are_shown_in_words(engineer, pump):
+    order = save_order(order=Order(), asset=pump, title="Job", due=date(2024, 3, 5), checklist="Drain\nFill")
+    save_order(order=order, ticked=["Drain", "Fill"])
+
+    page = text_of(engineer.get("/changes/"))
+    assert ("Steps done Drain, Fill" in page, "Due 5 Mar 2024" in page) == (True, True)

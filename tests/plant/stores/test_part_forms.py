@@ -47,7 +47,9 @@ def test_the_ledger_gives_the_stock_and_keeps_its_part(engineer, kit):
     submit(engineer, address, kind="count", quantity=4)
     submit(engineer, address, quantity=5, note="From Acme")
     page = text_of(submit(engineer, address, kind="issue", quantity=2))
-    assert all(words in page for words in ("Stock 7 3 on order", "−2 Receipt", "From Acme +5", "= 4"))
+    assert all(
+        words in page for words in ("Stock 7 3 on order", "\N{MINUS SIGN}2 Receipt", "From Acme +5", "= 4")
+    )
     assert "It has a ledger" in text_of(submit(engineer, reverse("part-edit", args=[kit.pk]), "Delete"))
 
 

@@ -1,0 +1,55 @@
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
+
+from plant.assets.services.tree import add_asset
+from plant.stores.models import Part
+from plant.stores.services import save_part, set_fit
+from plant.work.services import complete_order, raise_now
+from reliability.adoption.services import adopt_advice, adopt_decision
+from reliability.analysis.decisions import save_settings
+from reliability.rcm.services import set_task
+from tests.records import log
+from tests.studies import DISCARD, decided
+
+
+def add_a_row_to_each_list(machine, kit, name):
+    part = add_asset(parent=machine, level="component", name=name)
+    log(part, "2024-03-01T08:00", 1, failure_mode=name)
+    save_settings(asset=part, basis="stated", stated={"family": "weibull", "shape": 3, "scale": 100})
+    adopt_advice(asset=part)
+    task = adopt_decision(entry=set_task(entry=decided(part, DISCARD, mode=name), every=1, unit="days"))
+    complete_order(order=raise_now(task=task), parts={kit: 1})
+    for spare in (kit, save_part(part=Part(site=machine.site), name=name)):
+        set_fit(part=spare, asset=part, quantity=1)
+
+
+def queries_of(client, address):
+    def fetch():
+        response = client.get(address)
+        assert response.status_code == 200
+        response.getvalue()
+
+    fetch()  # the first brings the analyses up to date
+    with CaptureQueriesContext(connection) as queries:
+        fetch()
+    return len(queries)
+
+
+def test_more_rows_take_no_more_queries(admin, site, pump):
+    kit = save_part(part=Part(site=site), name="Kit")
+    lists = ["orders", "orders-closed", "work-month", "work-week", "tasks", "parts", "rcm", "modes"]
+    of_machine = ["rcm-study", "rcm-fmea", "rcm-decisions", "system", "labels"]
+    addresses = [
+        *map(reverse, lists),
+        *(reverse(route, args=[pump.pk]) for route in of_machine),
+        *(f"{reverse(route)}?export=csv" for route in ("changes", "tree", "tasks", "orders-closed")),
+        kit.get_absolute_url(),
+    ]
+    counts = []
+    for names in ("A", "BC"):
+        for name in names:
+            add_a_row_to_each_list(pump, kit, name)
+        counts.append({address: queries_of(admin, address) for address in addresses})
+
+    assert counts[1] == counts[0]
