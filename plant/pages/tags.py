@@ -22,7 +22,6 @@ for name in (
     "about_money",
     "rough_money",
     "day",
-    "last_day",
     "moment",
     "spelled_out",
     "change",

@@ -168,7 +168,10 @@ def _shown(request: SignedIn, outcome: services.Outcome) -> dict[str, Any]:
         "review": review.review_of(outcome),
         "page": page,
         "rows": rows,
-        "rejected": outcome.rejected_rows()[1 : SHOWN_REJECTED + 1],
+        "rejected": [
+            (number, reason, " · ".join(filter(None, cells)))
+            for *cells, number, reason in outcome.rejected_rows()[1 : SHOWN_REJECTED + 1]
+        ],
         "new_assets": new_assets[:SHOWN_ASSETS],
         "new_asset_count": len(new_assets),
         "sites": list(importer.sites.values()),

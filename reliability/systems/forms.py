@@ -52,7 +52,9 @@ class SystemOptions(OptionsForm):
         initial="168, 744, 2160, 4344, 8760",
     )
     at = positive_field(_("Time for the diagram, in hours"), most=1e7)
-    laws = forms.ChoiceField(label=_("Laws"), choices=Laws.choices, initial=Laws.FITTED)
+    laws = forms.ChoiceField(
+        label=_("Laws"), choices=Laws.choices, initial=Laws.FITTED, widget=forms.RadioSelect
+    )
 
 
 class CriteriaForm(EditForm):

@@ -141,6 +141,7 @@ class LogImporter(Importer):
         for row, asset in self.rows:
             lineage = self._assets[row.site].lineage(asset)
             start = wall_clock(row.start, self.sites[row.site].zone)
+            match = self._matches.get(row.row)
             named = lineage[-2] if row.component and asset.level == Level.COMPONENT else asset
             yield {
                 "row": row.row,
@@ -152,7 +153,8 @@ class LogImporter(Importer):
                 "still_down": row.still_down,
                 "failure_mode": row.failure_mode,
                 "description": row.description,
-                "duplicate": row.row in self._matches and not self._matches[row.row].completes,
+                "duplicate": match is not None and not match.completes,
+                "updates": match is not None and match.completes,
             }
 
     def _by_site(self, rows: list[tuple[LogRow, Asset]]) -> dict[str, list[tuple[LogRow, Asset]]]:

@@ -28,9 +28,10 @@ def study_page(request: SignedIn, pk: int) -> HttpResponse:
         group = [section.weighed(every) for section in sections]
         context |= {
             "sections": sections,
-            "group": group,
+            "group": list(zip(sections, group, strict=True)),
             "responses": [
-                (each, [section.weighed([each.answers]) for section in sections]) for each in responses
+                (each, [(section, section.weighed([each.answers])) for section in sections])
+                for each in responses
             ],
             "own": next((each for each in responses if each.user_id == request.user.pk), None),
         }

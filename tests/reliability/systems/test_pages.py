@@ -85,7 +85,7 @@ def test_a_new_criterion_does_not_inherit_the_answers_about_a_removed_one(engine
     submit(engineer, f"{address}criteria/", kept_2="", kept_3="", kept_4="")
     page = submit(engineer, f"{address}criteria/", new_0="Cost")
 
-    assert page.context["group"][0] is None
+    assert "The group Incomplete" in text_of(page)
 
 
 def test_bare_dates_that_pass_for_wear_out_are_pointed_out_in_the_system_and_its_plan(engineer, line):
