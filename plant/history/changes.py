@@ -60,7 +60,7 @@ def describe(keys: Sequence[Any]) -> list[Change]:
     wanted = defaultdict(list)
     for label, number, _when in keys:
         wanted[label].append(number)
-    pairs = {}
+    pairs: dict[tuple[str, int], tuple[Any, Any]] = {}
     for label, numbers in wanted.items():
         states = apps.get_model(label).objects
         earlier = states.filter(pgh_obj=OuterRef("pgh_obj"), pgh_id__lt=OuterRef("pgh_id")).order_by(
@@ -84,7 +84,7 @@ def _records_in(states: Iterable[Any]) -> Records:
         for field in state.pgh_tracked_model._meta.fields:
             if field.is_relation and (field.editable or field.name == "site"):
                 keys[field.related_model].add(getattr(state, field.attname, None))
-    records = {}
+    records: Records = {}
     for model, ids in keys.items():
         fields = model._meta.fields
         # An asset's full name has its machine's in it.

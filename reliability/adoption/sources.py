@@ -1,11 +1,13 @@
 """What an asset's advice, a plan or an RCM decision says today about the tasks that came from it."""
 
+import functools
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from plant.assets.models import Asset
+from plant.assets.models import Asset, Level
 from plant.assets.rhythm import Rhythm
 from plant.work.models import Origin, Task
 from plant.work.origins import Word
@@ -23,9 +25,7 @@ def word_of_advice(analysis: Analysis) -> Word:
     return Word(rhythm, short_advice(analysis), analysis.asset.get_absolute_url())
 
 
-def word_of_decision(entry: Entry | None) -> Word:
-    if entry is None:
-        return Word(None, _("The failure mode has been taken out of its study."))
+def word_of_decision(entry: Entry) -> Word:
     text = str(TASKS.get(entry.decision.task or "", _("Not decided")))
     if entry.rhythm:
         text = _("%(task)s, every %(interval)s") % {"task": text, "interval": entry.rhythm}
@@ -52,30 +52,53 @@ def intervals_of(plan: Plan) -> dict[int, Rhythm]:
 
 
 def words_on(*, tasks: Sequence[Task], **signal: Any) -> dict[int, Word]:
-    def of(origin: Origin) -> list[Task]:
-        return [task for task in tasks if task.origin == origin]
+    askers = {Origin.ADVICE: _from_advice, Origin.RCM: _from_decisions, Origin.PLAN: _from_plans}
+    words: dict[int, Word] = {}
+    for origin, ask in askers.items():
+        if own := [task for task in tasks if task.origin == origin]:
+            words |= ask(own)
+    return words
 
-    advised = Asset.objects.filter(pk__in=[task.asset_id for task in of(Origin.ADVICE)])
-    refresh(stale_machines(advised))
-    analyses = Analysis.objects.filter(asset__in=advised).select_related("asset").defer("detail").in_bulk()
-    words = {
-        task.pk: word_of_advice(analyses[task.asset_id])
-        for task in of(Origin.ADVICE)
-        if task.asset_id in analyses
-    }
 
-    entries = Entry.objects.select_related("asset", "mode").in_bulk(
-        [task.origin_id for task in of(Origin.RCM)]
-    )
-    words |= {task.pk: word_of_decision(entries.get(task.origin_id)) for task in of(Origin.RCM)}
+def _from_advice(tasks: list[Task]) -> dict[int, Word]:
+    assets = Asset.objects.filter(pk__in=[task.asset_id for task in tasks])
+    refresh(stale_machines(assets))
+    analyses = Analysis.objects.filter(asset__in=assets).select_related("asset").defer("detail").in_bulk()
+    return {task.pk: word_of_advice(analyses[task.asset_id]) for task in tasks if task.asset_id in analyses}
 
-    for plan in Plan.objects.filter(pk__in=[task.origin_id for task in of(Origin.PLAN)]):
-        latest = Plan.objects.filter(asset=plan.asset_id).exclude(approved_at=None).latest("approved_at")
-        intervals = intervals_of(latest)
-        for task in (each for each in of(Origin.PLAN) if each.origin_id == plan.pk):
-            rhythm = intervals.get(task.asset_id)
+
+def _from_decisions(tasks: list[Task]) -> dict[int, Word]:
+    entries = Entry.objects.select_related("asset", "mode").in_bulk([task.origin_id for task in tasks])
+    words = {}
+    for task in tasks:
+        entry = entries.get(task.origin_id)
+        if entry is None:
+            words[task.pk] = Word(None, _("The failure mode has been taken out of its study."))
+        elif entry.asset_id != task.asset_id:
+            text = _("The failure mode now belongs to %(asset)s.") % {"asset": entry.asset}
+            words[task.pk] = Word(None, text, entry.get_absolute_url())
+        else:
+            words[task.pk] = word_of_decision(entry)
+    return words
+
+
+def _from_plans(tasks: list[Task]) -> dict[int, Word]:
+    """Each by the latest approved plan that takes its asset in, which may be for a wider or narrower line."""
+    origins = dict(Plan.objects.filter(pk__in=[task.origin_id for task in tasks]).values_list("pk", "asset"))
+    above = {task.pk: {*task.asset.ancestor_ids, origins.get(task.origin_id or 0)} for task in tasks}
+    approved = Plan.objects.filter(asset__in=set().union(*above.values())).exclude(approved_at=None)
+    latest = list(approved.select_related("asset").order_by("asset", "-approved_at").distinct("asset"))
+    intervals = functools.cache(intervals_of)
+    words = {}
+    for task in tasks:
+        is_component = task.asset.level == Level.COMPONENT
+        plans = [
+            each
+            for each in latest
+            if each.asset_id in above[task.pk] and each.asset.is_equipment == is_component
+        ]
+        if plan := max(plans, key=attrgetter("approved_at"), default=None):
+            rhythm = intervals(plan).get(task.asset_id)
             text = _("%(plan)s: every %(interval)s") if rhythm else _("%(plan)s: no PM")
-            words[task.pk] = Word(
-                rhythm, text % {"plan": latest, "interval": rhythm}, latest.get_absolute_url()
-            )
+            words[task.pk] = Word(rhythm, text % {"plan": plan, "interval": rhythm}, plan.get_absolute_url())
     return words

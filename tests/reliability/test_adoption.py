@@ -66,6 +66,20 @@ def test_an_approved_plan_gives_each_machine_its_interval_and_a_later_plan_moves
     assert moved(tasks["B"])
 
 
+def test_a_later_plan_for_a_part_of_the_line_moves_the_tasks_of_that_part_alone(site, admin):
+    line = small_line(site)
+    for asset, target in ((line, 0.9), (line.pumps, 0.75)):
+        plan = save_plan(
+            asset=asset, name="Plan", mission=8760, horizon=8760, targets=[target], over="machines"
+        )
+        adopt_plan(plan=approve_plan(plan=plan, target=target, by=admin.user))
+    tasks = {task.asset.name: task for task in Task.objects.all()}
+
+    assert {name: moved(task) for name, task in tasks.items()} == {"Mill": False, "A": True, "B": True}
+    # Either of two pumps must last, each with a chance of a half: 2000 × sqrt(ln 2) is 1,665 h.
+    assert words_on([tasks["A"]])[tasks["A"].pk].rhythm == (1670, "hours")
+
+
 @pytest.mark.parametrize(
     ("answers", "renews"), [(DISCARD, True), ({**OPERATIONAL, "on_condition": True}, False)]
 )
@@ -76,6 +90,14 @@ def test_a_decision_becomes_a_task_that_knows_when_the_study_changes(seal, answe
 
     entry.delete()
     assert moved(task)
+
+
+def test_a_task_says_when_its_failure_mode_has_gone_to_another_asset(engineer, pump, seal):
+    entry = set_task(entry=decided(seal, DISCARD), every=2, unit="weeks")
+    task = adopt_decision(entry=entry)
+    submit(engineer, reverse("rcm-entry", args=[entry.pk]), asset=pump.pk)
+
+    assert "now says: The failure mode now belongs to Pump" in text_of(engineer.get(task.get_absolute_url()))
 
 
 def test_following_a_discard_that_has_become_a_check_stops_it_renewing(seal):

@@ -67,13 +67,13 @@ def order_list(request: SignedIn, show: str = "") -> HttpResponseBase:
             for each in lists[show].iterator()
         )
         return export(request, "work-orders", COLUMNS, rows)
-    today = timezone.localdate() + timedelta(days=1)  # in any zone
+    tomorrow = timezone.localdate() + timedelta(days=1)  # it is that day already at some sites
     context = {
         "show": show,
         "page": page_of(request, lists[show]),
         "overdue": lists["overdue"].count(),
         "open": lists["open"].count(),
-        "compliance": compliance_of(orders, today - timedelta(days=COMPLIANCE_DAYS + 1), today),
+        "compliance": compliance_of(orders, tomorrow - timedelta(days=COMPLIANCE_DAYS), tomorrow),
     }
     return render(request, "work/orders.html", context)
 
