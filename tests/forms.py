@@ -29,7 +29,7 @@ class _Forms(HTMLParser):
             elif attrs.get("type") not in ("checkbox", "radio"):
                 sent.append(attrs.get("value") or "")
             elif "checked" in attrs:
-                sent.append(attrs.get("value") or "on")
+                sent.append(attrs.get("value", "on"))
 
     def handle_data(self, data):
         if self._open:
