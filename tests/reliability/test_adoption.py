@@ -2,7 +2,7 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
-from plant.assets.services.tree import update_asset
+from plant.assets.services.tree import retire_asset, update_asset
 from plant.work.models import Task
 from plant.work.origins import with_moves, words_on
 from plant.work.services import heed
@@ -11,7 +11,9 @@ from reliability.analysis.decisions import save_settings
 from reliability.rcm.services import set_task
 from reliability.systems import plans
 from reliability.systems.services import approve_plan, save_plan
+from tests.forms import submit
 from tests.lines import small_line
+from tests.records import text_of
 from tests.studies import DISCARD, OPERATIONAL, decided
 
 
@@ -64,6 +66,20 @@ def test_an_approved_plan_gives_each_machine_its_interval_and_a_later_plan_moves
     assert moved(tasks["B"])
 
 
+def test_a_later_plan_for_a_part_of_the_line_moves_the_tasks_of_that_part_alone(site, admin):
+    line = small_line(site)
+    for asset, target in ((line, 0.9), (line.pumps, 0.75)):
+        plan = save_plan(
+            asset=asset, name="Plan", mission=8760, horizon=8760, targets=[target], over="machines"
+        )
+        adopt_plan(plan=approve_plan(plan=plan, target=target, by=admin.user))
+    tasks = {task.asset.name: task for task in Task.objects.all()}
+
+    assert {name: moved(task) for name, task in tasks.items()} == {"Mill": False, "A": True, "B": True}
+    # Either of two pumps must last, each with a chance of a half: 2000 × sqrt(ln 2) is 1,665 h.
+    assert words_on([tasks["A"]])[tasks["A"].pk].rhythm == (1670, "hours")
+
+
 @pytest.mark.parametrize(
     ("answers", "renews"), [(DISCARD, True), ({**OPERATIONAL, "on_condition": True}, False)]
 )
@@ -76,6 +92,14 @@ def test_a_decision_becomes_a_task_that_knows_when_the_study_changes(seal, answe
     assert moved(task)
 
 
+def test_a_task_says_when_its_failure_mode_has_gone_to_another_asset(engineer, pump, seal):
+    entry = set_task(entry=decided(seal, DISCARD), every=2, unit="weeks")
+    task = adopt_decision(entry=entry)
+    submit(engineer, reverse("rcm-entry", args=[entry.pk]), asset=pump.pk)
+
+    assert "now says: The failure mode now belongs to Pump" in text_of(engineer.get(task.get_absolute_url()))
+
+
 def test_following_a_discard_that_has_become_a_check_stops_it_renewing(seal):
     entry = set_task(entry=decided(seal, DISCARD), every=2, unit="weeks")
     task = adopt_decision(entry=entry)
@@ -84,3 +108,29 @@ def test_following_a_discard_that_has_become_a_check_stops_it_renewing(seal):
 
     task = heed(task=task, word=words_on([task])[task.pk], follow=True)
     assert (task.title, task.renews, moved(task)) == ("Look", False, False)
+
+
+def test_the_button_on_an_approved_plan_leads_to_its_tasks(site, signed_in):
+    manager = signed_in("manager")
+    plan = save_plan(asset=small_line(site), name="Next year", mission=8760, horizon=8760, targets=[0.9])
+    submit(manager, plan.get_absolute_url(), "Approve the 90% plan")
+    for _click in range(2):
+        page = submit(manager, plan.get_absolute_url(), "Put it on the schedule")
+
+    assert sorted(task.title for task, _moved in page.context["tasks"]) == [
+        f"Overhaul {name}" for name in ("A", "B", "Mill")
+    ]
+    assert text_of(page).count("An approved plan") == Task.objects.count() == 3
+
+
+def test_the_button_on_a_decision_leads_to_its_task_unless_the_asset_is_retired(engineer, seal):
+    address = decided(seal, DISCARD).get_absolute_url()
+    submit(engineer, address, "Save the task", every=3, unit="months")
+
+    page = text_of(submit(engineer, address, "Put it on the schedule"))
+    assert all(
+        words in page for words in ("Every 3 months", "An RCM decision (Seal: Leaks)", "It logs Renewal")
+    )
+
+    retire_asset(asset=seal)
+    assert "That asset is retired." in text_of(submit(engineer, address, "Put it on the schedule"))
