@@ -1,13 +1,19 @@
+from datetime import timedelta
+
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import timezone
 
+from plant.assets.models import Asset
 from plant.assets.services.tree import add_asset
 from plant.stores.models import Part
 from plant.stores.services import save_part, set_fit
 from plant.work.services import complete_order, raise_now
 from reliability.adoption.services import adopt_advice, adopt_decision
 from reliability.analysis.decisions import save_settings
+from reliability.demo.simulator import simulate
 from reliability.rcm.services import set_task
 from tests.records import log
 from tests.studies import DISCARD, decided
@@ -53,3 +59,38 @@ def test_more_rows_take_no_more_queries(admin, site, pump):
         counts.append({address: queries_of(admin, address) for address in addresses})
 
     assert counts[1] == counts[0]
+
+
+@pytest.mark.django_db(transaction=True)
+@pytest.mark.parametrize(("assets", "events"), [(8, 40), (100, 4000)])
+def test_the_busiest_pages_take_these_queries_at_any_size(empty_queue, travel, engineer, assets, events):
+    travel("2025-06-15T12:00")
+    simulate(assets=assets, events=events, seed=1)
+    machine = Asset.objects.machines().earliest("pk")
+    yesterday = timezone.localdate() - timedelta(days=1)
+    stop = {"asset": machine.pk, "start_date": yesterday, "start_time": "10:00", "hours": 1}
+
+    counts = {}
+
+    def count(name, address, form=None):
+        with CaptureQueriesContext(connection) as queries:
+            response = engineer.post(address, form) if form else engineer.get(address)
+        assert response.status_code == (302 if form else 200)
+        counts[name] = len(queries)
+
+    count("dashboard", "/")
+    count("dashboard by days", f"/?since={yesterday.year}-01-02&until={yesterday.year + 1}-01-02")
+    count("log", "/events/")
+    count("save", "/events/new/", stop)
+    count("machine", machine.get_absolute_url())
+    travel(f"{timezone.now() + timedelta(minutes=1)}")  # now the page must reassess the machine first
+    count("aged machine", machine.get_absolute_url())
+
+    assert counts == {
+        "dashboard": 20,
+        "dashboard by days": 25,
+        "log": 6,
+        "save": 43,
+        "machine": 16,
+        "aged machine": 34,
+    }

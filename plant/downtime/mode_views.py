@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.db.models import Count, Q
+from django.db.models import Count
 from django.http import HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
@@ -16,7 +16,7 @@ from plant.pages.paging import page_of
 
 from . import modes
 from .forms import ModeForm
-from .models import FailureMode
+from .models import Event, FailureMode
 
 
 def mode_suggestions(request: SignedIn) -> JsonResponse:
@@ -31,13 +31,21 @@ def mode_list(request: SignedIn) -> HttpResponseBase:
         .in_use()
         .filter(key__contains=key_of(words))
         .select_related("site__root")
-        .annotate(logged=Count("events", filter=Q(events__withdrawn=False)))
         .order_by("key", "site")
     )
     if wants_export(request):
-        rows = listed.values_list("site__root__tag", "name", "logged")
+        rows = ((mode.site.asset.tag, mode.name, count) for mode, count in _counted(list(listed)))
         return export(request, "failure-modes", ["site", "failure_mode", "events"], rows)
-    return render(request, "downtime/modes.html", {"page": page_of(request, listed), "words": words})
+    page = page_of(request, listed)
+    return render(
+        request, "downtime/modes.html", {"page": page, "rows": _counted(list(page)), "words": words}
+    )
+
+
+def _counted(listed: list[FailureMode]) -> list[tuple[FailureMode, int]]:
+    events = Event.objects.counted().filter(failure_mode__in=listed)
+    counts = dict(events.values_list("failure_mode").annotate(Count("pk")))
+    return [(mode, counts.get(mode.pk, 0)) for mode in listed]
 
 
 @for_engineers

@@ -184,11 +184,13 @@ def form_page(
     *,
     back: str,
     delete: tuple[Any, Callable[[], Any]] | None = None,
+    done: str = "",
     **words: Any,
 ) -> HttpResponse:
     """A page of one form. After saving it goes to the record that `save` returns, or else `back`.
 
-    `delete` is a question to confirm, and what deletes. `words` are a `title`, and maybe a `lead` and a `button`.
+    `delete` is a question to confirm, and what deletes. `done` stands for "Saved."
+    `words` are a `title`, and maybe a `lead` and a `button`.
     """
     if delete and "delete" in request.POST:
         with actions.reporting(request, _("Deleted.")):
@@ -197,7 +199,7 @@ def form_page(
     if form.is_valid():
         with form.reporting():
             result = save(dict(form.cleaned_data))
-            messages.success(request, _("Saved."))
+            messages.success(request, done or _("Saved."))
             return redirect(result or back)
     context = {"form": form, "back": back, "delete_warning": delete and delete[0], **words}
     return render(request, "pages/form_page.html", context)

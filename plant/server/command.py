@@ -28,7 +28,9 @@ class Command(BaseCommand):
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            with pghistory.context(command=type(self).__module__.rpartition(".")[2]):
+            with pghistory.context() as context:
+                # One that another command calls would else leave its name on all that the caller does next.
+                context.metadata.setdefault("command", type(self).__module__.rpartition(".")[2])
                 return super().execute(*args, **options)
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from None

@@ -1,17 +1,26 @@
 """Which of the log's failure modes the studies know, and which they miss."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
-from django.db.models.functions import Coalesce
+from django.db.models import Count, Exists, OuterRef, Q
 
 from plant.assets.models import Asset, Level
-from plant.downtime.models import EventQuerySet, Kind
+from plant.downtime.models import EventQuerySet, FailureMode, Kind
 
 from .models import Entry
 
 
-def unstudied(events: EventQuerySet) -> QuerySet[Any, Any]:
+class Unstudied(NamedTuple):
+    asset: Asset
+    mode: FailureMode
+    breakdowns: int
+
+    @property
+    def machine(self) -> Asset:
+        return self.asset.machine or self.asset
+
+
+def unstudied(events: EventQuerySet, most: int | None = None) -> list[Unstudied]:
     """Each asset and mode with its count of breakdowns, the commonest first."""
     same_mode = Entry.objects.filter(mode=OuterRef("failure_mode"))
     # On the asset, above it, or on a component when the event names only the machine.
@@ -24,12 +33,11 @@ def unstudied(events: EventQuerySet) -> QuerySet[Any, Any]:
         asset__level__in=[Level.MACHINE, Level.COMPONENT],
         asset__retired=None,
     )
-    return (
-        logged.filter(~Exists(studied))
-        .values("asset", "asset__name", "asset__machine__name", "failure_mode", "failure_mode__name")
-        .annotate(count=Count("pk"), tag=Coalesce("asset__machine__tag", "asset__tag"))
-        .order_by("-count", "asset", "failure_mode")
-    )
+    counted = logged.filter(~Exists(studied)).values_list("asset", "failure_mode").annotate(count=Count("pk"))
+    rows = list(counted.order_by("-count", "asset", "failure_mode")[:most])
+    assets = Asset.objects.select_related("machine").in_bulk({row[0] for row in rows})
+    modes = FailureMode.objects.in_bulk({row[1] for row in rows})
+    return [Unstudied(assets[asset_id], modes[mode_id], count) for asset_id, mode_id, count in rows]
 
 
 def modes_in_study(*, asset: Asset, **signal: Any) -> list[str]:

@@ -41,8 +41,8 @@ def start_study(*, machine: Asset) -> Study:
     study, is_new = study_of(machine)
     if is_new:
         Entry.objects.bulk_create(
-            Entry(site_id=study.site_id, study=study, asset_id=each["asset"], mode_id=each["failure_mode"])
-            for each in unstudied(Event.objects.all().within(machine))[:MOST_AT_THE_START]
+            Entry(site_id=study.site_id, study=study, asset=each.asset, mode=each.mode)
+            for each in unstudied(Event.objects.all().within(machine), MOST_AT_THE_START)
         )
     return study
 

@@ -2,7 +2,6 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -16,7 +15,7 @@ from plant.downtime.machine_log import read_logs
 from plant.downtime.models import Event, FailureMode
 from plant.pages import formats
 from plant.pages.exports import export_sheets, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import form_page, posted
 from reliability.analysis import decisions
 from reliability.analysis.assess import histories_of
 from reliability.analysis.fit_report import Entry, FitReport
@@ -108,16 +107,16 @@ def leave_out(request: SignedIn, pk: int) -> HttpResponse:
     if "take_back" in request.POST:
         decisions.take_back_in(event=event)
         return redirect(back)
-    form = LeaveOutForm(posted(request))
-    if form.is_valid():
-        with form.reporting():
-            decisions.leave_out(event=event, **form.cleaned_data)
-            messages.success(request, _("The breakdown is left out of the fits."))
-            return redirect(back)
-    context = {
-        "form": form,
-        "title": _("Leave a breakdown out of the fits"),
-        "lead": str(event),
-        "back": back,
-    }
-    return render(request, "pages/form_page.html", context)
+
+    def save(values: dict[str, Any]) -> None:
+        decisions.leave_out(event=event, **values)
+
+    return form_page(
+        request,
+        LeaveOutForm(posted(request)),
+        save,
+        back=back,
+        title=_("Leave a breakdown out of the fits"),
+        lead=str(event),
+        done=_("The breakdown is left out of the fits."),
+    )

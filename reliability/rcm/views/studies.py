@@ -21,7 +21,7 @@ from plant.pages.exports import export, export_sheets, wants_export
 from plant.pages.forms import form_page, posted
 from plant.pages.paging import page_of
 from reliability.rcm import exports, forms, services
-from reliability.rcm.coverage import unstudied
+from reliability.rcm.coverage import Unstudied, unstudied
 from reliability.rcm.models import Entry, Function, FunctionalFailure, SiteScales, Study, Subsystem
 from reliability.rcm.observed import MachineRecord
 from reliability.rcm.scales import Scales
@@ -55,15 +55,15 @@ def heading_of(sheet: Worksheets) -> dict[str, Any]:
     return {"asset": machine, "lineage": machine.lineage(), "study": sheet.study, "sheet": sheet}
 
 
-def unstudied_on(machine: Asset) -> Any:
-    return unstudied(Event.objects.all().within(machine))[:SHOWN_UNSTUDIED]
+def unstudied_on(machine: Asset) -> list[Unstudied]:
+    return unstudied(Event.objects.all().within(machine), SHOWN_UNSTUDIED)
 
 
 def study_list(request: SignedIn) -> HttpResponseBase:
-    missing = unstudied(Event.objects.visible_to(request.user))
+    events = Event.objects.visible_to(request.user)
     if wants_export(request):
         rows = (
-            [each["tag"], each["asset__name"], each["failure_mode__name"], each["count"]] for each in missing
+            (each.machine.tag, each.asset.name, each.mode.name, each.breakdowns) for each in unstudied(events)
         )
         return export(request, "modes-in-no-study", ["machine", "asset", "failure_mode", "breakdowns"], rows)
     studies = (
@@ -76,7 +76,7 @@ def study_list(request: SignedIn) -> HttpResponseBase:
     )
     context = {
         "page": page_of(request, studies, size=25),
-        "unstudied": missing[:SHOWN_UNSTUDIED],
+        "unstudied": unstudied(events, SHOWN_UNSTUDIED),
     }
     return render(request, "rcm/list.html", context)
 

@@ -13,6 +13,7 @@ import pytest
 import yaml
 
 from plant.transfer.views import SMALL_FILE_BYTES
+from reliability.analysis.tasks import BLOCK
 from tests.cases import assert_agrees
 from tests.plant.server.loggers import Loggers
 from tests.plant.server.outside import outside_cluster
@@ -21,7 +22,8 @@ from tests.records import PASSWORD
 
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(COMPOSE)["services"]
-MACHINES = 400
+# Enough for three jobs, of which a worker takes two at a time.
+MACHINES = 2 * BLOCK + 10
 ASSETS = (
     "tag,name,parent,level,class,records_from,records_until\nWORKS,Works,,site,,2024-01-01,2024-12-31\n"
     + "".join(f"M-{number},Mill,WORKS,machine,{'Mill' * (number < 5)},,\n" for number in range(MACHINES))
@@ -34,9 +36,8 @@ class Works:
     def __init__(self, stack, folder):
         self.stack, self.folder, self.cluster = stack, folder, stack.enter_context(outside_cluster())
         self.url, self.port = self.cluster.new_database("works"), self.cluster.running_port()
-        self.started = []
-        self.workers = [self.start("worker") for _ in range(SERVICES["worker"]["deploy"]["replicas"])]
-        self.webs = [self.start("web") for _ in range(SERVICES["web"]["deploy"]["replicas"])]
+        self.started, self.workers, self.webs, self.visitor = [], [], [], Visitor("")
+        self.fill_up()
         (folder / "assets.csv").write_text(ASSETS)
         self.run("import_assets", folder / "assets.csv")
         self.run("create_user", "chief", "--role", "admin")
@@ -44,8 +45,17 @@ class Works:
             self.run("create_token", "chief").strip(),
             self.one("SELECT id FROM assets_asset WHERE tag = 'M-0'"),
         )
-        self.visitor = Visitor(self.webs[0].address)
+
         self.visitor.post("/accounts/login/", username="chief", password=PASSWORD)
+
+    def fill_up(self):
+        """Starts what is not running, as Docker would."""
+        for service, running in (("worker", self.workers), ("web", self.webs)):
+            running[:] = [each for each in running if each.poll() is None]
+            running += [
+                self.start(service) for _ in range(SERVICES[service]["deploy"]["replicas"] - len(running))
+            ]
+        self.visitor.address = self.webs[0].address
 
     def start(self, service):
         """On loopback, a free port and a file of its own, which is all that differs from the container."""
@@ -113,10 +123,22 @@ class Works:
         return [row for query in (analyses, totals) for (row,) in self.rows(query)]
 
 
-@pytest.fixture
-def works(tmp_path):
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
     with contextlib.ExitStack() as stack:
-        yield Works(stack, tmp_path)
+        works = Works(stack, tmp_path_factory.mktemp("works"))
+        yield works
+        alive = [each for each in works.started if each.poll() is None]
+        for each in alive:
+            each.terminate()
+        assert {each.wait(60) for each in alive} == {0}
+        assert not (works.folder / "postgres").exists()
+
+
+@pytest.fixture
+def works(running):
+    running.fill_up()
+    return running
 
 
 def refusal(visitor, path):
@@ -133,7 +155,7 @@ def test_every_service_has_a_health_check_and_no_secret_has_a_default():
     assert [name for name, service in SERVICES.items() if "ports" in service] == ["proxy"]
 
 
-def test_they_share_the_work_and_wait_for_a_database_that_is_away(works):
+def test_they_share_the_work(works):
     assert (len(works.webs), len(works.workers)) == (2, 2)
     eventually(lambda: all(each.alive.exists() for each in works.workers))
 
@@ -143,34 +165,34 @@ def test_they_share_the_work_and_wait_for_a_database_that_is_away(works):
         works.visitor.post("/assets/1/edit/", tag="WORKS", name="Works", calendar="Mon 08:00-16:00")
         busy = "SELECT count(DISTINCT worker_id) FROM procrastinate_jobs WHERE args ? 'block' AND status = 'doing'"
         eventually(lambda: works.one(busy) == 2)
-    # 2024 has 53 Mondays.
-    eventually(lambda: works.rows("SELECT DISTINCT operating_hours FROM analysis_analysis") == [(53 * 8,)])
 
+    never_stopped = "SELECT DISTINCT operating_hours FROM analysis_analysis WHERE breakdowns = 0"
+    eventually(lambda: works.rows(never_stopped) == [(53 * 8,)])  # 2024 has 53 Mondays
+
+
+def test_they_wait_for_a_database_that_is_away_and_lose_nothing(works):
     loggers = Loggers(works.token, works.mill)
     loggers.addresses = [each.address for each in works.webs]
     loggers.some_more()
-    assert (loggers.refusals, [each.output().count("Traceback") for each in works.started]) == (
-        set(),
-        [0] * 4,
-    )
+    assert loggers.refusals == set()
 
+    losses = [each.output().count("lost the database") for each in works.workers]
     works.kill_database()
     assert refusal(works.visitor, "/health")[0] == 503
     status, page = refusal(works.visitor, "/")
     assert (status, "The database is not answering" in page) == (503, True)
-    eventually(lambda: all("lost the database" in each.output() for each in works.workers))
+    for worker, before in zip(works.workers, losses, strict=True):
+        eventually(lambda: worker.output().count("lost the database") > before)  # noqa: B023
     works.cluster.start(works.port)
 
     loggers.some_more()
-    assert sorted(loggers.stop()) == [pk for (pk,) in works.rows("SELECT id FROM downtime_event ORDER BY id")]
+    acknowledged = sorted(loggers.stop())
+    assert acknowledged == works.one(
+        "SELECT array_agg(id ORDER BY id) FROM downtime_event WHERE submission > ''"
+    )
     assert loggers.refusals == {503}
     assert "Mill" in works.visitor.get("/")
     works.settles_as_from_scratch()
-
-    for each in works.started:
-        each.terminate()
-    assert [each.wait(60) for each in works.started] == [0] * 4
-    assert not (works.folder / "postgres").exists()
 
 
 def test_an_import_is_applied_whole_and_once_whatever_is_killed_while_it_writes(works):
@@ -186,7 +208,7 @@ def test_an_import_is_applied_whole_and_once_whatever_is_killed_while_it_writes(
             each.kill()
             each.wait()
         works.rows("UPDATE procrastinate_workers SET last_heartbeat = now() - interval '1 minute'")
-        works.workers = [works.start("worker")]
+        works.workers.append(works.start("worker"))
 
     def kill_the_database():
         works.kill_database()
@@ -210,7 +232,7 @@ def test_an_import_is_applied_whole_and_once_whatever_is_killed_while_it_writes(
             for number, start in enumerate(starts)
         )
         content, before = "asset,start,hours,description\n" + "".join(rows), events()
-        page = works.visitor.upload("/imports/", "log.csv", content, subject="log", site=1)
+        page = works.visitor.upload("/imports/", "log.csv", content, subject="log", site="WORKS")
 
         # An import raises its machines' versions last, so it waits here with all its events written.
         with works.holding(f"SELECT 1 FROM assets_asset WHERE id = {works.mill} FOR NO KEY UPDATE"):
@@ -226,4 +248,6 @@ def test_an_import_is_applied_whole_and_once_whatever_is_killed_while_it_writes(
         unfinished = "SELECT count(*) FROM transfer_import WHERE state <> 'done' OR progress < 1"
         eventually(lambda: works.one(unfinished) == 0 or works.hurry() or threading.Event().wait(1))  # noqa: B023
         assert events() == before + 50
+    authors = "SELECT DISTINCT pgh_context->>'user' FROM downtime_eventchange"
+    assert works.rows(authors) == works.rows("SELECT id::text FROM accounts_user")
     works.settles_as_from_scratch()

@@ -41,7 +41,7 @@ def test_a_study_starts_from_the_logged_modes_and_lists_later_ones(pump, seal):
     log(pump, "2024-04-01T08:00", 1, failure_mode="Leaks")
 
     assert [str(each) for each in Entry.objects.all()] == ["Seal: Leaks"]
-    assert [each["failure_mode__name"] for each in unstudied(Event.objects.all())] == ["Cracks"]
+    assert [each.mode.name for each in unstudied(Event.objects.all())] == ["Cracks"]
 
 
 def test_changing_an_answer_clears_what_followed_and_an_answer_off_the_path_is_refused(seal):

@@ -7,17 +7,18 @@ import signal
 import sys
 import threading
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
-from procrastinate.contrib.django import app
-from procrastinate.contrib.django.django_connector import DjangoConnector
+from procrastinate import PsycopgConnector
+from procrastinate.contrib.django import app, connector_params
 from procrastinate.exceptions import AppNotOpen, ConnectorException
 from psycopg import OperationalError
 
 from plant.server import command
 
-RETRY_SECONDS = 2
+# How long it waits for a connection, and then before it starts again.
+PATIENCE_SECONDS, RETRY_SECONDS = 5, 2
 ALIVE_SECONDS = 10
 logger = logging.getLogger(__name__)
 
@@ -41,9 +42,12 @@ class Command(command.Command):
             threading.Thread(target=_stop_when_input_closes, daemon=True).start()
         if hasattr(os, "nice"):
             os.nice(5)  # someone is waiting for a page, and no one for this
+        connector = PsycopgConnector(
+            kwargs=connector_params(), min_size=1, max_size=4, timeout=PATIENCE_SECONDS
+        )
         # psycopg cannot use Windows' default event loop.
         with (
-            app.replace_connector(cast(DjangoConnector, app.connector).get_worker_connector()),
+            app.replace_connector(connector),
             asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner,
         ):
             runner.run(_until_stopped(alive_file))
