@@ -51,6 +51,7 @@ def test_more_rows_take_no_more_queries(admin, site, pump):
         *(reverse(route, args=[pump.pk]) for route in of_machine),
         *(f"{reverse(route)}?export=csv" for route in ("changes", "tree", "tasks", "orders-closed")),
         kit.get_absolute_url(),
+        *map(reverse, ("causes", "ahead", "flaws", "report")),
     ]
     counts = []
     for names in ("A", "BC"):
@@ -62,7 +63,7 @@ def test_more_rows_take_no_more_queries(admin, site, pump):
 
 
 @pytest.mark.django_db(transaction=True)
-@pytest.mark.parametrize(("assets", "events"), [(8, 40), (100, 4000)])
+@pytest.mark.parametrize(("assets", "events"), [(8, 320), (100, 4000)])
 def test_the_busiest_pages_take_these_queries_at_any_size(empty_queue, travel, engineer, assets, events):
     travel("2025-06-15T12:00")
     simulate(assets=assets, events=events, seed=1)
@@ -87,8 +88,8 @@ def test_the_busiest_pages_take_these_queries_at_any_size(empty_queue, travel, e
     count("aged machine", machine.get_absolute_url())
 
     assert counts == {
-        "dashboard": 20,
-        "dashboard by days": 25,
+        "dashboard": 19,
+        "dashboard by days": 23,
         "log": 6,
         "save": 43,
         "machine": 16,

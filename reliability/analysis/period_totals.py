@@ -8,14 +8,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from django.db.models import Max, Min, Q, QuerySet, Sum
+from django.db.models import Q, QuerySet, Sum
 
 from plant.assets.models import Asset
 from plant.assets.periods import Floats
 from plant.history.bulk import copy_in
 
-from .days import SUMS, Days, month_after, typed
-from .models import PeriodTotal
+from .days import SUMS, Days, month_after, totals_in, typed
+from .models import Analysis, PeriodTotal
+from .totals import TOTALS, Totals
 
 MONTH, YEAR = 1, 12
 # Records that touch more calendar years than this are summed, and charted, by year.
@@ -48,25 +49,32 @@ def no_sums() -> Floats:
     return np.zeros(len(SUMS))
 
 
+def is_by_year(days: list[date]) -> bool:
+    return bool(days) and max(days).year - min(days).year >= MOST_YEARS_BY_MONTH
+
+
 class StoredSums:
     """Of some machines, from one day to another. Both days are included, and None is no limit."""
 
     def __init__(self, machines: QuerySet[Asset], since: date | None, until: date | None) -> None:
+        self._machines, self._is_all_time = machines, not (since or until)
         self._rows = PeriodTotal.objects.filter(machine__in=machines)
         self._since, self._until = since or date(1900, 1, 1), until or date(3999, 12, 31)
 
-    def by_machine(self) -> dict[int, Floats]:
-        return {pk: sums for (pk,), sums in self._summed("machine", with_years=True).items()}
+    def by_machine(self) -> dict[int, Totals]:
+        if self._is_all_time:
+            rows = Analysis.objects.filter(asset__in=self._machines).values_list("pk", *TOTALS)
+            return {row[0]: Totals._make(row[1:]) for row in rows if any(row[1:])}
+        return {pk: totals_in(sums) for (pk,), sums in self._summed("machine", with_years=True).items()}
 
     def by_site_and_period(self) -> dict[tuple[int, date], Floats]:
-        """By the first day of each month; or, where `is_by_year`, of each whole year and each month left over."""
-        return self._summed("machine__site", "first_day", with_years=self.is_by_year)
-
-    @cached_property
-    def is_by_year(self) -> bool:
-        years = self._rows.filter(months=YEAR, first_day__range=(date(self._since.year, 1, 1), self._until))
-        first, last = years.aggregate(Min("first_day"), Max("first_day")).values()
-        return first is not None and last.year - first.year >= MOST_YEARS_BY_MONTH
+        """By the first day of each month. Where that `is_by_year`, whole years may stand for their months."""
+        keys = ("machine__site", "first_day")
+        if (self._until - self._since).days > 365 * (MOST_YEARS_BY_MONTH - 1):
+            found = self._summed(*keys, with_years=True)
+            if is_by_year([first for _site, first in found]):
+                return found
+        return self._summed(*keys, with_years=False)
 
     def _summed(self, *keys: str, with_years: bool) -> dict[Any, Floats]:
         start, end = month_after(self._since - DAY), month_after(self._until + DAY, 0)

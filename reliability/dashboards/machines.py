@@ -26,11 +26,11 @@ class Row:
 def ranked_machines(scope: Scope, overview: Overview) -> list[int]:
     if scope.top and scope.top.machine_id:
         return [scope.top.pk]
-    ranks = []
+    ranks, nothing = [], Totals()
     for pk, key in scope.assets.machines().values_list("pk", "key"):
-        totals = overview.by_machine.get(pk, Totals())
+        totals = overview.by_machine.get(pk, nothing)
         ranks.append((-totals.downtime_hours, -totals.breakdowns, key, pk))
-    return [pk for *_rank, pk in sorted(ranks)]
+    return [rank[-1] for rank in sorted(ranks)]
 
 
 def rows_of(machine_ids: Sequence[int], overview: Overview) -> list[Row]:

@@ -10,8 +10,10 @@ from plant.assets.models import AssetQuerySet, Level, Site
 from plant.assets.periods import YEAR_DAYS
 from plant.work.models import Task
 from reliability.analysis.models import Analysis
+from reliability.analysis.totals import TOTALS
 
 HORIZONS = (7, 30)
+_NAMING = [f"asset__{name}" for name in ("name", "tag", "level", "parent", "machine__name", "machine__tag")]
 
 
 @dataclass(frozen=True)
@@ -81,8 +83,8 @@ def _risk(analysis: Analysis, usual_cost: float | None) -> Risk:
 def outlook_of(site: Site, assets: AssetQuerySet) -> Outlook:
     analyses = list(
         Analysis.objects.filter(asset__in=assets.filter(site=site).in_service())
-        .select_related("asset__machine", "asset__site")
-        .defer("life_hours", "evidence", "prior")
+        .select_related("asset__machine")
+        .only(*TOTALS, "interval", "saving", "yearly_saving", "failures", "age", "notes", "detail", *_NAMING)
     )
     running = [each for each in analyses if each.detail["basis"]["running_today"]]
     failing = [

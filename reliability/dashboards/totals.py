@@ -16,7 +16,7 @@ from reliability.analysis.assess import failure_costs_of, histories_of
 from reliability.analysis.days import Days, Spending, days_of, spending_in, totals_in
 from reliability.analysis.groups import own_breakdowns
 from reliability.analysis.models import Analysis
-from reliability.analysis.period_totals import MOST_YEARS_BY_MONTH, StoredSums, no_sums
+from reliability.analysis.period_totals import StoredSums, is_by_year, no_sums
 from reliability.analysis.totals import Totals
 
 from .scope import Period, Scope
@@ -41,7 +41,7 @@ class Overview:
         """By the machine's id; or by the component's, where the page is about one."""
         if self._component:
             return {self._component.pk: self.of_machines}
-        return {pk: totals_in(sums) for pk, sums in self._stored.by_machine().items()}
+        return self._stored.by_machine()
 
     @cached_property
     def by_group(self) -> dict[int, Totals]:
@@ -65,8 +65,7 @@ class Overview:
 
     @cached_property
     def is_by_year(self) -> bool:
-        years = [first.year for _site, first, _sums in (*self._machine_rows, *self._group_rows)]
-        return bool(years) and (max(years) - min(years) >= MOST_YEARS_BY_MONTH or self._stored.is_by_year)
+        return is_by_year([first for _site, first, _sums in (*self._machine_rows, *self._group_rows)])
 
     @cached_property
     def over_time(self) -> dict[date, tuple[Totals, Totals]]:

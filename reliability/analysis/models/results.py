@@ -93,6 +93,9 @@ class Analysis(StoredTotals):
 
     objects = AnalysisQuerySet.as_manager()
 
+    class Meta:
+        indexes = [models.Index(fields=["due", "asset"], name="analysis_by_due")]
+
     def __str__(self) -> str:
         return f"{self.asset}: {self.verdict}"
 

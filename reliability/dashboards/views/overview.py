@@ -23,7 +23,7 @@ from reliability.dashboards.totals import Overview
 SOON = timedelta(days=30)
 # A group's availability as a whole reads all its events. With more than this, the user asks for it.
 MOST_EVENTS_AS_A_WHOLE = 10_000
-SHOWN_GROUPS = 24
+SHOWN_GROUPS, SHOWN_DUE = 24, 6
 
 
 def dashboard(request: SignedIn) -> HttpResponseBase:
@@ -37,7 +37,12 @@ def dashboard(request: SignedIn) -> HttpResponseBase:
     page = page_of(request, ranked, size=20)
     due = Analysis.objects.filter(
         asset__in=scope.assets.in_service(), due__lte=timezone.now() + SOON
-    ).order_by("due")
+    ).order_by("due", "pk")
+    first_due = (
+        Analysis.objects.filter(pk__in=due.values("pk")[:SHOWN_DUE])
+        .select_related("asset__site", "asset__machine")
+        .order_by("due", "pk")
+    )
     measure = request.GET["trend"] if request.GET.get("trend") in TRENDS else "downtime"
     figures, compared = headline(scope, overview)
     groups = list(top.children.filter(level=Level.GROUP).only("name", "parent")) if top else []
@@ -58,10 +63,7 @@ def dashboard(request: SignedIn) -> HttpResponseBase:
         "has_events": scope.events.exists(),
         "down": list(scope.events.filter(still_down=True).for_listing()),
         "overdue": Order.objects.filter(asset__in=scope.assets).overdue().count(),
-        "due": [
-            (each, wording.short_advice(each))
-            for each in due.select_related("asset__site", "asset__machine")[:6]
-        ],
+        "due": [(each, wording.short_advice(each)) for each in first_due],
         "due_count": due.count(),
         "page": page,
         "rows": rows_of(list(page), overview),

@@ -14,6 +14,7 @@ from plant.downtime.services import log_event, withdraw_event
 from reliability.analysis.days import spending_in, totals_in
 from reliability.analysis.period_totals import StoredSums, no_sums
 from reliability.analysis.services import settle
+from reliability.analysis.totals import Totals
 from tests.records import at, log
 
 ZONE, HOUR, DAY = ZoneInfo("America/Santiago"), timedelta(hours=1), timedelta(days=1)
@@ -74,19 +75,15 @@ def test_any_period_has_the_sums_of_its_stops(kiln, stops):
         bare = sum(each.cost is None for each in begun)
 
         stored = StoredSums(Asset.objects.machines(), since, until)
-        for sums in (
-            stored.by_machine().get(kiln.pk, no_sums()),
-            sum(stored.by_site_and_period().values(), no_sums()),
-        ):
-            assert totals_in(sums) == pytest.approx(
-                (len(begun), len(begun), length, down, down, (end - start) / HOUR - down)
-            )
-            assert spending_in(sums) == (
-                sum(each.cost or 0 for each in begun) + 70 * bare,
-                len(begun) - bare,
-                bare,
-                0,
-            )
+        sums = sum(stored.by_site_and_period().values(), no_sums())
+        expected = pytest.approx((len(begun), len(begun), length, down, down, (end - start) / HOUR - down))
+        assert (totals_in(sums), stored.by_machine().get(kiln.pk, Totals())) == (expected, expected)
+        assert spending_in(sums) == (
+            sum(each.cost or 0 for each in begun) + 70 * bare,
+            len(begun) - bare,
+            bare,
+            0,
+        )
 
 
 @pytest.mark.parametrize(("since", "bars"), [("", 9), ("2018-12-15", 6), ("2022-07-15", 14)])
