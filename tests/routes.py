@@ -62,9 +62,9 @@ RULES = [
         asset-restore:machine! holiday-remove:holiday! system-needs:line! import-undo:import!""",
     ),
 ]
-OPEN_TO_ALL = {"login", "health", "event-ready", "language"}
+OPEN_TO_ALL = {"login", "password-reset", "health", "event-ready", "language"}
 # These depend on something other than the role, and have tests of their own.
-SPECIAL = {"logout", "first-admin", "demo-sign-in", "token-revoke"}
+SPECIAL = {"logout", "first-admin", "new-password", "demo-sign-in", "token-revoke"}
 
 
 def route_names(patterns=None):

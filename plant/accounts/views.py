@@ -2,7 +2,6 @@ from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.forms import PasswordChangeForm
 from django.contrib.auth.views import LoginView
 from django.db.models import Prefetch, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
@@ -21,7 +20,7 @@ from plant.pages.forms import posted
 
 from . import first_admin, services, tokens
 from .access import SignedIn, for_admins
-from .forms import FirstAdminForm, TokenForm, UserForm
+from .forms import ChangePasswordForm, FirstAdminForm, TokenForm, UserForm
 from .models import ApiToken, SiteAccess, User
 
 sign_in = LoginView.as_view(
@@ -43,9 +42,7 @@ def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
 
 
 def change_password(request: SignedIn) -> HttpResponse:
-    form = PasswordChangeForm(request.user, posted(request))
-    form.fields["new_password1"].help_text = _("At least 8 characters.")
-    form.fields["new_password2"].help_text = ""
+    form = ChangePasswordForm(request.user, posted(request))
     if form.is_valid():
         update_session_auth_hash(request, form.save())
         messages.success(request, _("Your password has been changed."))

@@ -143,6 +143,7 @@ AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_ENABLE_ADMIN = AXES_VERBOSE = False
 AXES_USERNAME_CALLABLE = "plant.accounts.throttling.username_of"
 AXES_LOCKOUT_CALLABLE = "plant.accounts.throttling.too_many_attempts"
+PASSWORD_RESET_TIMEOUT = 3600
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "dashboard"
 LOGOUT_REDIRECT_URL = "login"
