@@ -2,11 +2,14 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import NON_FIELD_ERRORS, RequestDataTooBig, ValidationError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from ninja import NinjaAPI, Schema, errors
 
 from plant.history.tracking import ConflictError
+
+MOST_PROBLEMS = 20
 
 
 class Problem(Schema):
@@ -36,14 +39,14 @@ def handle_errors(api: NinjaAPI) -> None:
 
     @api.exception_handler(errors.ValidationError)
     def malformed(request: HttpRequest, error: errors.ValidationError) -> HttpResponse:
-        return _bad_input(
-            [(_field(each["loc"]), each["msg"].removeprefix("Value error, ")) for each in error.errors]
-        )
+        return _bad_input([(_field(each["loc"]), _reason(each)) for each in error.errors[:MOST_PROBLEMS]])
 
     @api.exception_handler(errors.HttpError)
     def other(request: HttpRequest, error: errors.HttpError) -> HttpResponse:
         if isinstance(error.__cause__, RequestDataTooBig):
             return too_big(request, error.__cause__)
+        if isinstance(error.__cause__, RecursionError):
+            return _bad_input([(None, "The body is nested too deeply.")])
         if error.status_code == 400:
             return _bad_input([(None, "The body is not valid JSON.")])
         return JsonResponse({"detail": str(error)}, status=error.status_code)
@@ -55,7 +58,8 @@ def handle_errors(api: NinjaAPI) -> None:
 
     @api.exception_handler(RequestDataTooBig)
     def too_big(request: HttpRequest, error: RequestDataTooBig) -> HttpResponse:
-        return JsonResponse({"detail": "The body is larger than 2.5 MB."}, status=413)
+        detail = f"The body is larger than {settings.DATA_UPLOAD_MAX_MEMORY_SIZE / 2**20:g} MB."
+        return JsonResponse({"detail": detail}, status=413)
 
     @api.exception_handler(ConflictError)
     def conflict(request: HttpRequest, error: ConflictError) -> HttpResponse:
@@ -63,6 +67,12 @@ def handle_errors(api: NinjaAPI) -> None:
             f"Someone has changed it since version {error.seen_version}. It is now at {error.record.version}."
         )
         return JsonResponse({"detail": detail}, status=409)
+
+
+def _reason(problem: dict[str, Any]) -> str:
+    if problem["type"] == "too_long":
+        return f"This can have {problem['ctx']['max_length']:,} items at most."
+    return str(problem["msg"]).removeprefix("Value error, ")
 
 
 def _field(location: tuple[Any, ...]) -> str | None:

@@ -8,9 +8,11 @@ from typing import Annotated, Any
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from ninja import Field, Schema
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, WithJsonSchema
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, WithJsonSchema, model_validator
 
 from plant.assets.local_time import instant, start_of_day
+
+MOST_FIELDS = 100
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -38,6 +40,17 @@ def _date_or_time(value: Any) -> date:
     raise ValueError("Write a date or time like 2024-03-03, 2024-03-03T22:15 or 2024-03-03T22:15+07:00")
 
 
+def at_most(most: int) -> BeforeValidator:
+    """For a mapping, whose `max_length` pydantic looks at only after it has checked every item."""
+
+    def check(value: Any) -> Any:
+        if isinstance(value, dict) and len(value) > most:
+            raise ValueError(f"This can have {most:,} items at most.")
+        return value
+
+    return BeforeValidator(check)
+
+
 Id = Annotated[int, Field(ge=1, le=2**63 - 1), BeforeValidator(_not_a_flag)]
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_not_a_flag)]
 Text = Annotated[str, AfterValidator(_storable)]
@@ -58,6 +71,14 @@ class Input(BaseModel):
     """A misspelt field is refused, because passing over it would store something else than was meant."""
 
     model_config = ConfigDict(extra="forbid")
+
+    @model_validator(mode="before")
+    @classmethod
+    def has_few_fields(cls, values: Any) -> Any:
+        """Refusing each of very many takes seconds."""
+        if isinstance(values, dict) and len(values) > MOST_FIELDS:
+            raise ValueError(f"An object can have {MOST_FIELDS} fields at most.")
+        return values
 
 
 class Paging(Schema):

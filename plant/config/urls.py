@@ -1,5 +1,6 @@
 from django.urls import include, path
 
+handler400 = "plant.pages.errors.bad_request"
 urlpatterns = [
     path("", include("reliability.dashboards.urls")),
     path("", include("reliability.analysis.urls")),

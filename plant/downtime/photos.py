@@ -30,9 +30,12 @@ class Picture(NamedTuple):
 
 def picture_in(file: Any) -> Picture:
     facts = {"name": file.name, "most": MOST_BYTES // 2**20}
-    too_large = ValidationError(_("%(name)s is too large. A photo can have %(most)s MB.") % facts)
     if file.size > MOST_BYTES:
-        raise too_large
+        raise ValidationError(_("%(name)s is too large. A photo can have %(most)s MB.") % facts)
+    too_large = ValidationError(
+        _("%(name)s is too large. A JPEG can have %(jpeg)s megapixels, and another picture %(other)s.")
+        % {"name": file.name, "jpeg": MOST_PIXELS // 10**6, "other": MOST_PIXELS_DECODED // 10**6}
+    )
     try:
         with Image.open(file, formats=["JPEG", "PNG", "WEBP"]) as opened:
             pixels = opened.width * opened.height

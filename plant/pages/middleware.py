@@ -1,6 +1,10 @@
 from collections.abc import Callable
 
-from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from . import formats
+from .errors import refusal
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -9,12 +13,25 @@ CONTENT_SECURITY_POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
+# About what proxies allow, so that an address that works here also works behind one.
+LONGEST_ADDRESS = 8000
+
+
+def check_address(get_response: View) -> View:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        query = request.META.get("QUERY_STRING", "")
+        if len(request.path) + len(query) > LONGEST_ADDRESS:
+            problem = _("An address can have %(most)s characters.") % {"most": formats.exact(LONGEST_ADDRESS)}
+            return refusal(request, problem, status=414)
+        if "%00" in query or "\0" in query:  # PostgreSQL cannot compare such text
+            return refusal(request, _("An address cannot hold a NUL character."))
+        return get_response(request)
+
+    return middleware
 
 
 def page_headers(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
-        if "%00" in request.META.get("QUERY_STRING", ""):  # PostgreSQL cannot compare such text
-            return HttpResponseBadRequest()
         response = get_response(request)
         if request.headers.get("HX-Request") and response.status_code == 302:
             # htmx would follow a redirect and put the whole next page inside a part of this one.

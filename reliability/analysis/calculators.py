@@ -16,7 +16,8 @@ from .calculating import LawIn, NotNegative, Positive, Share, Times, calculator
 
 router = Router()
 MOST_LIVES = 5000
-LifeList = Annotated[list[Positive], Field(max_length=MOST_LIVES)]
+MOST_LIKE_ASSETS = 500
+LifeList = Annotated[list[Positive], Field(max_length=MOST_LIVES, fail_fast=True)]
 FamilyName = Literal["weibull", "lognormal", "normal", "exponential", "weibull3", "exponential2"]
 
 
@@ -65,7 +66,9 @@ class TrendIn(Input):
     end: Positive | None = Field(None, description="Without it, the last failure ends the watch.")
     overhaul_cost: Positive | None = None
     repair_cost: Positive | None = None
-    like_assets: list[Watched] = Field([], max_length=500, description="For the mean cumulative function")
+    like_assets: list[Watched] = Field(
+        [], max_length=MOST_LIKE_ASSETS, fail_fast=True, description="For the mean cumulative function"
+    )
 
 
 @calculator(router, "trend")

@@ -1,10 +1,10 @@
-from typing import Any
+from typing import Annotated, Any
 
 from django.http import HttpRequest
 from ninja import Field, Router
 from pydantic import StrictBool
 
-from plant.api.types import Input
+from plant.api.types import MOST_FIELDS, Input, at_most
 from reliability import methods
 from reliability.analysis.calculating import calculator
 from reliability.methods.rcm import QUESTIONS
@@ -13,7 +13,9 @@ router = Router()
 
 
 class RcmIn(Input):
-    answers: dict[str, StrictBool | None] = Field(description=f"Any of: {', '.join(QUESTIONS)}")
+    answers: Annotated[dict[str, StrictBool | None], at_most(MOST_FIELDS)] = Field(
+        description=f"Any of: {', '.join(QUESTIONS)}"
+    )
 
 
 @calculator(router, "rcm")

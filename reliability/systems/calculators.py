@@ -4,11 +4,11 @@ from typing import Annotated, Any
 import numpy as np
 from django.http import HttpRequest
 from ninja import Field, Router
-from pydantic import model_validator
+from pydantic import BeforeValidator, ValidationInfo, field_validator
 
-from plant.api.types import Input, Number, Text
+from plant.api.types import Input, Number, Text, at_most
 from reliability import methods
-from reliability.analysis.calculating import LawIn, NotNegative, Positive, Share, Times, calculator
+from reliability.analysis.calculating import LawIn, NotNegative, Positive, Share, calculator
 from reliability.methods.ahp import MOST_ITEMS, Priorities, overall_weights
 from reliability.methods.systems import MOST_DEPTH, system_availability
 
@@ -16,20 +16,39 @@ router = Router()
 MOST_BLOCKS = 2000
 # A k-of-n node takes time in proportion to k times n.
 MOST_REDUNDANT = 100
+# An allocation works through each of them thousands of times.
+MOST_REDUNDANT_TO_ALLOCATE = 1000
+# The answer has two numbers for each block at each time.
+MOST_SYSTEM_TIMES = 100
+MOST_RESPONDENTS = 200
 Name = Annotated[Text, Field(min_length=1, max_length=250)]
 Chance = Annotated[Number, Field(ge=0, le=1)]
 
 
-def _check_size(members: list[Any], needs: int | None) -> None:
-    waiting, count = [(members, needs, 1)], 0
+def _check_size(top: Any, *, most_with_standbys: int = MOST_BLOCKS) -> Any:
+    """Takes the JSON as it was sent, because checking each block of a huge diagram takes seconds."""
+    waiting, count, with_standbys = [(top, 1)], 0, 0
     while waiting:
-        members, needs, depth = waiting.pop()
+        block, depth = waiting.pop()
+        if depth > MOST_DEPTH:
+            raise ValueError(f"A diagram can be {MOST_DEPTH} levels deep.")
+        if not (isinstance(block, dict) and isinstance(members := block.get("blocks"), list)):
+            continue
         count += len(members)
-        if count > MOST_BLOCKS or depth > MOST_DEPTH:
-            raise ValueError(f"a diagram can have {MOST_BLOCKS} blocks, {MOST_DEPTH} levels deep")
-        if needs and MOST_REDUNDANT < len(members) != needs:
-            raise ValueError(f"a block with standbys can have {MOST_REDUNDANT} members")
-        waiting += [(each.blocks, each.needs, depth + 1) for each in members if each.blocks]
+        if count > MOST_BLOCKS:
+            raise ValueError(f"A diagram can have {MOST_BLOCKS:,} blocks.")
+        if block.get("needs") not in (None, len(members)):
+            with_standbys += len(members)
+            if len(members) > MOST_REDUNDANT:
+                raise ValueError(f"A block with standbys can have {MOST_REDUNDANT} members.")
+            if with_standbys > most_with_standbys:
+                raise ValueError(f"The blocks with standbys can have {most_with_standbys:,} members in all.")
+        waiting += [(each, depth + 1) for each in members]
+    return top
+
+
+def _check_size_to_allocate(top: Any) -> Any:
+    return _check_size(top, most_with_standbys=MOST_REDUNDANT_TO_ALLOCATE)
 
 
 class BlockIn(Input):
@@ -65,17 +84,9 @@ class BlockIn(Input):
         return found
 
 
-class DiagramIn(Input):
-    block: BlockIn
-
-    @model_validator(mode="after")
-    def is_within_the_limits(self) -> "DiagramIn":
-        _check_size(self.block.blocks, self.block.needs)
-        return self
-
-
-class SystemIn(DiagramIn):
-    times: Times = Field([], max_length=100)
+class SystemIn(Input):
+    block: Annotated[BlockIn, BeforeValidator(_check_size)]
+    times: list[NotNegative] = Field([], max_length=MOST_SYSTEM_TIMES)
 
 
 @calculator(router, "system")
@@ -115,21 +126,28 @@ class CandidateIn(Input):
 
 class AllocationIn(Input):
     target: Share
-    blocks: list[CandidateIn] = Field(min_length=1)
+    # Before the blocks, whose check reads it.
     needs: int | None = Field(None, ge=1, description="How many of the blocks; all by default")
+    blocks: list[CandidateIn] = Field(min_length=1)
+
+    @field_validator("blocks", mode="before")
+    @classmethod
+    def are_within_the_limits(cls, blocks: Any, others: ValidationInfo) -> Any:
+        _check_size_to_allocate({"blocks": blocks, "needs": others.data.get("needs")})
+        return blocks
 
 
 @calculator(router, "allocation")
 def allocation(request: HttpRequest, body: AllocationIn) -> dict[str, Any]:
     """Shares a reliability target out among blocks, at the least effort."""
-    _check_size(body.blocks, body.needs)
     candidates: dict[str, methods.Candidate] = {}
     top = methods.Block(name="", blocks=[each.block(candidates) for each in body.blocks], needs=body.needs)
     return asdict(methods.allocate(top, candidates, body.target))
 
 
-class PlanIn(DiagramIn):
-    feasibility: dict[Name, Chance] = Field(
+class PlanIn(Input):
+    block: Annotated[BlockIn, BeforeValidator(_check_size_to_allocate)]
+    feasibility: Annotated[dict[Name, Chance], at_most(MOST_BLOCKS)] = Field(
         description="Of the blocks to allocate over: subsystems, or machines"
     )
     mission: Positive
@@ -153,13 +171,15 @@ Names = Annotated[list[Name], Field(min_length=1, max_length=MOST_ITEMS)]
 
 class RespondentIn(Input):
     criteria: Matrix
-    alternatives: dict[Name, Matrix] = Field(description="One for each criterion")
+    alternatives: Annotated[dict[Name, Matrix], at_most(MOST_ITEMS)] = Field(
+        description="One for each criterion"
+    )
 
 
 class AhpIn(Input):
     criteria: Names
     alternatives: Names
-    respondents: list[RespondentIn] = Field(min_length=1, max_length=200)
+    respondents: list[RespondentIn] = Field(min_length=1, max_length=MOST_RESPONDENTS, fail_fast=True)
 
 
 @calculator(router, "ahp")

@@ -4,7 +4,17 @@ import contextlib
 from html.parser import HTMLParser
 
 from .decoding import without_controls
-from .sheets import MOST_COLUMNS, MOST_LINES, Cell, Row, Sheet, filled, too_many_rows
+from .sheets import (
+    MOST_CELLS,
+    MOST_COLUMNS,
+    MOST_LINES,
+    Cell,
+    Row,
+    Sheet,
+    filled,
+    too_many_cells,
+    too_many_rows,
+)
 
 
 def read_markup(text: str, guessed_encoding: str) -> list[Sheet]:
@@ -22,6 +32,7 @@ class _Tables(HTMLParser):
         self._text: list[str] | None = None
         self._is_number = False
         self._width = 1
+        self._empty_cells = 0
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         tag = tag.removeprefix("ss:")
@@ -39,7 +50,7 @@ class _Tables(HTMLParser):
                 raise too_many_rows()
         elif tag in ("td", "th", "cell") and rows:
             cells = rows[-1][1]
-            cells += [""] * (_count(given.get("index")) - 1 - len(cells))
+            self._pad(cells, _count(given.get("index")) - 1 - len(cells))
             self._text, self._is_number = [], False
             self._width = _count(given.get("colspan")) or _count(given.get("mergeacross")) + 1
         elif tag == "data":
@@ -50,6 +61,10 @@ class _Tables(HTMLParser):
     def handle_endtag(self, tag: str) -> None:
         if tag.removeprefix("ss:") in ("td", "th", "cell", "data", "tr", "row", "table"):
             self._end_cell()
+
+    def close(self) -> None:
+        super().close()
+        self._end_cell()
 
     def handle_data(self, data: str) -> None:
         if self._text is not None:
@@ -63,8 +78,15 @@ class _Tables(HTMLParser):
             with contextlib.suppress(ValueError):
                 value = float(str(value))
         cells = self.tables[-1][1][-1][1]
-        cells += [value, *[""] * min(self._width - 1, MOST_COLUMNS - len(cells))]
+        cells.append(value)
+        self._pad(cells, min(self._width - 1, MOST_COLUMNS - len(cells)))
         self._text = None
+
+    def _pad(self, cells: list[Cell], count: int) -> None:
+        self._empty_cells += max(count, 0)
+        if self._empty_cells > MOST_CELLS:
+            raise too_many_cells()
+        cells += [""] * count
 
 
 def _count(text: str | None, most: int = MOST_COLUMNS) -> int:

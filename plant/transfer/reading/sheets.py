@@ -13,6 +13,8 @@ MOST_BYTES = 50 * 2**20
 MOST_UNPACKED_BYTES = 500 * 2**20
 MOST_ROWS = 250_000
 MOST_COLUMNS = 500
+# As many as the largest CSV file can hold. In markup, a few bytes can stand for a whole row of empty ones.
+MOST_CELLS = 50_000_000
 # Room for the titles, headers and totals around the most rows.
 MOST_LINES = MOST_ROWS + 100
 
@@ -46,6 +48,12 @@ def too_many_rows() -> UnreadableError:
 def too_many_columns() -> UnreadableError:
     return UnreadableError(
         _("The file has more than %(most)s columns. Delete some.") % {"most": MOST_COLUMNS}
+    )
+
+
+def too_many_cells() -> UnreadableError:
+    return UnreadableError(
+        _("A sheet spans too many cells. Clear any stray value far from the table, or save the sheet as CSV.")
     )
 
 

@@ -12,7 +12,16 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from .decoding import without_controls
-from .sheets import MOST_LINES, MOST_UNPACKED_BYTES, Cell, Sheet, UnreadableError, filled, too_many_rows
+from .sheets import (
+    MOST_LINES,
+    MOST_UNPACKED_BYTES,
+    Cell,
+    Sheet,
+    UnreadableError,
+    filled,
+    too_many_cells,
+    too_many_rows,
+)
 
 MOST_SECONDS = 120
 
@@ -40,11 +49,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
             _("The workbook takes too long to read. Save the one sheet that you need as CSV.")
         ) from None
     if any(sign in process.stderr for sign in (b"Cell limit exceeded", b"memory allocation", b"MemoryError")):
-        raise UnreadableError(
-            _(
-                "A sheet spans too many cells. Clear any stray value far from the table, or save the sheet as CSV."
-            )
-        )
+        raise too_many_cells()
     if process.returncode:
         raise damaged
     result = pickle.loads(process.stdout)
