@@ -11,7 +11,9 @@ from .sheets import (
     Cell,
     Row,
     Sheet,
+    damaged_workbook,
     filled,
+    number_cell,
     too_many_cells,
     too_many_rows,
 )
@@ -19,8 +21,11 @@ from .sheets import (
 
 def read_markup(text: str, guessed_encoding: str) -> list[Sheet]:
     parser = _Tables()
-    parser.feed(text)
-    parser.close()
+    try:
+        parser.feed(text)
+        parser.close()
+    except AssertionError:  # how Python's parser refuses a broken declaration
+        raise damaged_workbook() from None
     return [Sheet(name, filled(rows), guessed_encoding=guessed_encoding) for name, rows in parser.tables]
 
 
@@ -76,7 +81,7 @@ class _Tables(HTMLParser):
         value: Cell = without_controls("".join(self._text)).strip()
         if self._is_number:
             with contextlib.suppress(ValueError):
-                value = float(str(value))
+                value = number_cell(float(str(value)))
         cells = self.tables[-1][1][-1][1]
         cells.append(value)
         self._pad(cells, min(self._width - 1, MOST_COLUMNS - len(cells)))

@@ -1,5 +1,6 @@
 """What every kind of file is read into, and the limits on it."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -40,6 +41,12 @@ class Sheet:
     guessed_encoding: str = ""
 
 
+def damaged_workbook() -> UnreadableError:
+    return UnreadableError(
+        _("The workbook is damaged, or is not a spreadsheet. Open it, and save it again as XLSX or CSV.")
+    )
+
+
 def too_many_rows() -> UnreadableError:
     problem = _("The file has more than %(most)s rows. Split it, by year for example, and import each part.")
     return UnreadableError(problem % {"most": formats.exact(MOST_ROWS)})
@@ -75,6 +82,11 @@ def filled(rows: Iterable[Row]) -> list[Row]:
             if len(kept) > MOST_LINES:
                 raise too_many_rows()
     return kept
+
+
+def number_cell(value: float) -> Cell:
+    """A file can call "inf" or "nan" a number. As text, it is read like any other word."""
+    return float(value) if math.isfinite(value) else str(value)
 
 
 def text_of(cell: Cell) -> str:

@@ -18,7 +18,9 @@ from .sheets import (
     Cell,
     Sheet,
     UnreadableError,
+    damaged_workbook,
     filled,
+    number_cell,
     too_many_cells,
     too_many_rows,
 )
@@ -27,14 +29,11 @@ MOST_SECONDS = 120
 
 
 def read_workbook(content: bytes) -> list[Sheet]:
-    damaged = UnreadableError(
-        _("The workbook is damaged, or is not a spreadsheet. Open it, and save it again as XLSX or CSV.")
-    )
     if content.startswith(b"PK"):
         try:
             unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
         except (zipfile.BadZipFile, ValueError, NotImplementedError):
-            raise damaged from None
+            raise damaged_workbook() from None
         if unpacked > MOST_UNPACKED_BYTES:
             problem = _(
                 "The workbook unpacks to more than %(most)s MB. Save the one sheet that you need as CSV."
@@ -51,7 +50,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
     if any(sign in process.stderr for sign in (b"Cell limit exceeded", b"memory allocation", b"MemoryError")):
         raise too_many_cells()
     if process.returncode:
-        raise damaged
+        raise damaged_workbook()
     result = pickle.loads(process.stdout)
     if result == "rows":
         raise too_many_rows()
@@ -78,4 +77,4 @@ def _sheet(name: str, hidden: bool, rows: dict[int, list[Any]], merged: list[tup
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
         return without_controls(value).strip()
-    return float(value) if type(value) is int else value
+    return number_cell(value) if type(value) in (int, float) else value

@@ -16,7 +16,7 @@ from plant.transfer.reading.choices import Choices, Findings
 from plant.transfer.reading.files import read_sheets
 from plant.transfer.reading.lives import read_lives
 from plant.transfer.reading.sheets import text_of
-from plant.transfer.services import run_import
+from plant.transfer.services import preview, run_import
 from tests.cases import DATA
 from tests.fuzzing import fuzzed
 from tests.workbooks import ods, xls, xlsx
@@ -51,9 +51,7 @@ TABLES = {
     ],
     "lives": [b"time,state,history,class,count\n120,F,A,Pump,1\n80.5,S,A,Pump,3\n300,F,B,Pump,"],
 }
-NUMBERS = (
-    "0 -1 -0 1e999 1e-320 1e18 nan inf 1,5 1.234,5 1,2,3 (5) 50% ½ ² ٣ 45000.5 2958466 20240230 1_0 Rp5.000"
-)
+NUMBERS = "0 -1 -0 1e999 1e-320 1e308 1e18 nan inf 1,5 1.234,5 1,2,3 (5) 50% ½ ² ٣ 45000.5 2958466 20240230 1_0 Rp5.000"
 MOMENTS = (
     "0001-01-01 9999-12-31 1899-12-30 2024-02-30 31/12/99 13/13/2024 2024-03-31T02:30 2024-03-05T10:00+99:99 "
     "0001-01-01T00:00+14:00 9999-12-31T23:59-12:00 2024-W10-2 24:00 99:99 -1:30 12.30 10:00-25:00 1d2h P1DT2H"
@@ -180,6 +178,29 @@ def repacked(content, changes):
                 name, spliced(member, changes) if name.endswith(("sheet1.xml", "content.xml")) else member
             )
     return packed.getvalue()
+
+
+@pytest.mark.parametrize("number", ["inf", "nan"])
+@pytest.mark.parametrize("kind", ["xml", "xls"])
+def test_a_number_that_is_not_finite_is_read_as_that_word(pump, kind, number):
+    def rejected(content):
+        return preview(content=content, subject="log", choices=Choices()).importer.findings.rejected
+
+    def rows(last):
+        times = ["08:00", "09:00", "10:00", "11:00", last]
+        return [["asset", "date", "start time"], *(["P-1", "2024-03-15", each] for each in times)]
+
+    content = as_excel_xml(rows(number)) if kind == "xml" else xls(rows(float(number)))
+    assert rejected(content) == rejected(as_csv(rows(number)))
+
+
+def test_a_broken_declaration_in_an_html_table_is_no_crash(pump):
+    """Later releases of Python pass over it, so either outcome will do."""
+    assert_imported_or_refused("log", b"<table><tr><td>asset<![ x]><td>start", Choices())
+
+
+def test_the_last_cell_of_an_html_table_needs_no_closing_tag():
+    assert table(b"<table><tr><td>asset<td>hours<tr><td>P-1<td>2") == [["asset", "hours"], ["P-1", "2"]]
 
 
 def test_odd_and_broken_workbooks(seal):
