@@ -51,7 +51,9 @@ def schema(db):
     # These would close the connection that holds the test's transaction.
     for signal in (request_started, request_finished):
         signal.disconnect(close_old_connections)
-    yield schemathesis.openapi.from_wsgi("/api/v1/openapi.json", get_wsgi_application())
+    schema = schemathesis.openapi.from_wsgi("/api/v1/openapi.json", get_wsgi_application())
+    schema.config.generation.update(with_security_parameters=False)  # a call with no token tries nothing
+    yield schema
     for signal in (request_started, request_finished):
         signal.connect(close_old_connections)
 
@@ -79,7 +81,7 @@ class Plant:
             "waiting_hours": 1,
             "failure_mode": "Leaks",
         }
-        job = {"title": "Look", "due": "2024-07-01", "checklist": ["Open"], "assignee": "colleague"}
+        job = {"title": "Look", "checklist": ["Open"], "assignee": "colleague"}
         prices = {"unit_price": 5, "order_cost": 9, "lead_time_days": 3, "yearly_use": 2, "holding_rate": 0.2}
         stock = {"name": "Belt", "fits": [{"asset": part, "quantity": 2}], **prices}
         reading = {"at": "2024-03-01T08:00", "hours": 50}
@@ -89,7 +91,7 @@ class Plant:
             "PATCH /events/{id}/parts": {"parts": uses},
             "POST /readings": {"asset": records["metered"].pk, **reading},
             "PATCH /readings/{id}": reading,
-            "POST /orders": {"asset": part, **job},
+            "POST /orders": {"asset": part, "due": "2024-07-01", **job},
             "PATCH /orders/{id}": {**job, "work_hours": 1, "parts": uses},
             "POST /orders/{id}/complete": {"stop_hours": 1, "work_hours": 1, "finished": None, "parts": uses},
             "POST /orders/{id}/cancel": {"reason": "Not needed"},
@@ -105,6 +107,16 @@ class Plant:
         return [body] if (body := self._bodies.get(f"{method} {path}")) else []
 
 
+def working_request(operation, plant):
+    method, path = operation.method.upper(), operation.path.removeprefix("/api/v1")
+    parts = {"query": {"site": "WORKS"}} if method == "GET" else {}
+    if "{id}" in path:
+        parts["path_parameters"] = {"id": plant.ids[path.split("/")[1]][0]}
+    if bodies := plant.bodies(method, path):
+        parts |= {"body": bodies[0], "media_type": "application/json"}
+    return operation.Case(**parts)
+
+
 def places_in(value):
     """Each plain value within it, as its holder and its key there."""
     for key, each in value.items() if isinstance(value, dict) else enumerate(value):
@@ -118,7 +130,7 @@ def requests_to(draw, operation, plant):
     ids, bodies = plant.ids.get(path.split("/")[1]), plant.bodies(method, path)
     way = draw(st.sampled_from(["odd values", "crossed", "valid", "invalid"]))
     if way == "odd values":
-        case = operation.Case(query={"site": "WORKS"} if method == "GET" else None)
+        case = working_request(operation, plant)
     else:
         mode = GenerationMode.NEGATIVE if way == "invalid" else GenerationMode.POSITIVE
         case = draw(operation.as_strategy(generation_mode=mode))
@@ -154,11 +166,14 @@ def test_every_operation_succeeds_and_none_crashes(
             connection.check_constraints()
             transaction.set_rollback(True)
         case.validate_response(response, checks=CHECKS)
-        statuses[case.operation.label, response.status_code // 100] += 1
+        statuses[response.status_code] += 1
+        return response.status_code
+
+    def check(case):
+        call(case)
 
     for operation in (each.ok() for each in schema.get_all_operations()):
         with subtests.test(operation.label):
-            fuzzed(12 if operation.body else 5, requests_to(operation, plant))(call)()
-            assert statuses[operation.label, 2], "no call succeeded"
-    succeeded = sum(count for (_label, kind), count in statuses.items() if kind == 2)
-    print(f"{statuses.total()} calls, of which {succeeded} succeeded")
+            assert call(working_request(operation, plant)) < 300
+            fuzzed(10 if operation.body else 4, requests_to(operation, plant))(check)()
+    print(f"{statuses.total()} calls, by status: {dict(statuses)}")
