@@ -8,14 +8,20 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from PIL import Image
 
+from plant.accounts.tokens import create_token
 from plant.assets.models import Asset
 from plant.assets.services.tree import add_asset, update_asset
 from plant.downtime.models import Event
-from plant.transfer.reading import markup
+from plant.pages import exports
+from plant.transfer.importing import matching
+from plant.transfer.reading import markup, workbooks
 from plant.transfer.reading.choices import Choices
 from plant.transfer.services import preview
+from reliability.systems import diagram
+from tests.lines import small_line
 from tests.records import errors_of, text_of
 from tests.routes import picture
+from tests.workbooks import xlsx
 
 BODY_BYTES = 5 * 2**19
 FORM = "application/x-www-form-urlencoded"
@@ -67,6 +73,22 @@ def test_the_api_refuses_a_request_in_json(api):
         422,
         {"detail": [{"field": None, "reason": "An address cannot hold a NUL character."}]},
     )
+
+
+def test_json_that_is_nested_without_end(client, engineer):
+    headers = {"Authorization": f"Bearer {create_token(user=engineer.user, name='Test')}"}
+    response = client.post("/api/v1/calc/fit", "[" * 100_000, "application/json", headers=headers)
+
+    assert (response.status_code, response.json()["detail"][0]["reason"]) == (
+        422,
+        "The body is nested too deeply.",
+    )
+
+
+def test_a_name_that_the_server_does_not_have_gets_a_sentence(db, client):
+    response = client.get("/", headers={"Host": "other.example.org"})
+
+    assert (response.status_code, "a name that this server does not have" in text_of(response)) == (400, True)
 
 
 def test_a_page_of_the_api(api):
@@ -139,6 +161,7 @@ PAST_A_LIMIT = [
         "10 items",
     ),
     ("/calc/rcm", {"answers": by_name(101, True)}, "answers", "100 items"),
+    ("/events", {"hours": 100_001}, "hours", "100000"),
     ("/orders", {"checklist": ["Look"] * 501}, "checklist", "500 items"),
     ("/orders/1/complete", {"ticked": ["Look"] * 501}, "ticked", "500 items"),
     ("/orders/1/complete", {"parts": USES}, "parts", "200 items"),
@@ -179,6 +202,24 @@ def test_a_move_cannot_take_what_is_under_an_asset_too_deep(site, pump, seal):
     assert Asset.objects.get(pk=pump.pk).parent == site.asset
 
 
+@pytest.mark.parametrize(("field", "most"), [("name", 200), ("tag", 250)])
+def test_a_name_or_tag_that_is_too_long(pump, field, most):
+    with pytest.raises(ValidationError, match=f"at most {most} characters"):
+        update_asset(asset=pump, **{field: "x" * (most + 1)})
+
+
+def test_a_diagram_of_too_many_assets(engineer, site, monkeypatch):
+    monkeypatch.setattr(diagram, "MOST_ASSETS", 4)
+
+    assert "can hold 4 assets" in text_of(engineer.get(reverse("system", args=[small_line(site).pk])))
+
+
+def test_an_export_that_is_too_long_for_a_sheet(engineer, seal, monkeypatch):
+    monkeypatch.setattr(exports, "XLSX_ROWS", 3)
+
+    assert "too long for one XLSX sheet" in engineer.get("/assets/?export=xlsx").text
+
+
 def problems_with(content, subject):
     try:
         findings = preview(
@@ -208,6 +249,20 @@ def test_the_preview_of_an_import_past_a_limit(pump, subject, header, row, count
     [problem] = problems_with(rows(header, row, count), subject)
 
     assert limit in problem.replace(",", "")
+
+
+def test_a_log_that_adds_too_many_assets(site, monkeypatch):
+    monkeypatch.setattr(matching, "MOST_NEW_ASSETS", 3)
+
+    [problem] = problems_with(rows("site,asset,start", "WORKS,M{},2024-01-01", 4), "log")
+    assert "can add 3 assets" in problem
+
+
+def test_a_workbook_that_takes_too_long(monkeypatch):
+    monkeypatch.setattr(workbooks, "MOST_SECONDS", 0)
+
+    with pytest.raises(ValidationError, match="takes too long"):
+        workbooks.read_workbook(xlsx([["asset"]]))
 
 
 def test_a_small_html_table_cannot_span_millions_of_cells(db, monkeypatch):
