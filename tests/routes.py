@@ -91,34 +91,34 @@ def picture(size=(40, 30), kind="JPEG", **options):
     return SimpleUploadedFile(f"photo.{kind.lower()}", content.getvalue())
 
 
-def whole_plant(site):
+def whole_plant(site, text=MARK):
     line = small_line(site)
-    machine = add_asset(parent=site.asset, level="machine", tag=f"M{MARK}", name=MARK)
-    part = add_asset(parent=machine, level="component", name=f"Seal {MARK}")
-    log_lives(part, 4, 12, mode=MARK, since=400)
-    texts = {"description": MARK, "cause": MARK, "failure_mode": MARK}
+    machine = add_asset(parent=site.asset, level="machine", tag=f"M{text}", name=text)
+    part = add_asset(parent=machine, level="component", name=f"Seal {text}")
+    log_lives(part, 4, 12, mode=text, since=400)
+    texts = {"description": text, "cause": text, "failure_mode": text}
     log(machine, "2024-02-01T08:00", 3, waiting_hours=1, cost=50, **texts)
     event = log(line.mill, "2025-02-01T08:00", still_down=True, **texts)
     add_photos(event=event, pictures=[picture_in(picture())])
 
     study = rcm.start_study(machine=machine)
-    subsystem = rcm.save_piece(piece=Subsystem(study=study), name=MARK, inputs=MARK, outputs=MARK)
-    function = rcm.save_piece(piece=Function(study=study), text=MARK, subsystem=subsystem)
-    failure = rcm.save_piece(piece=FunctionalFailure(study=study), function=function, text=MARK)
-    spare = save_part(part=Part(site=site), name=MARK, unit_price=5, lead_time_days=30)
+    subsystem = rcm.save_piece(piece=Subsystem(study=study), name=text, inputs=text, outputs=text)
+    function = rcm.save_piece(piece=Function(study=study), text=text, subsystem=subsystem)
+    failure = rcm.save_piece(piece=FunctionalFailure(study=study), function=function, text=text)
+    spare = save_part(part=Part(site=site), name=text, unit_price=5, lead_time_days=30)
     set_fit(part=spare, asset=part, quantity=1)
-    move_stock(part=spare, kind="count", quantity=0, note=MARK)
+    move_stock(part=spare, kind="count", quantity=0, note=text)
     task = adopt_advice(asset=part)
     upload = Import(
         subject="log",
-        filename=f"{MARK}.csv",
+        filename=f"{text}.csv",
         content=b"asset,start\nA,2024-05-01 10:00",
         choices={"site": "WORKS"},
     )
     return {
         "site": site,
         "span": site.spans.get(),
-        "holiday": Holiday.objects.create(site=site, day=date(2024, 5, 1), name=MARK),
+        "holiday": Holiday.objects.create(site=site, day=date(2024, 5, 1), name=text),
         "class": class_named("Pump"),
         "line": line,
         "machine": machine,
@@ -129,16 +129,16 @@ def whole_plant(site):
         "mode": event.failure_mode,
         "photo": event.photos.get(),
         "import": run_import(record=upload).record,
-        "plan": save_plan(asset=line, name=MARK, mission=8760, horizon=8760, targets=[0.9]),
-        "response": save_response(asset=line, name=MARK, answers={}),
+        "plan": save_plan(asset=line, name=text, mission=8760, horizon=8760, targets=[0.9]),
+        "response": save_response(asset=line, name=text, answers={}),
         "subsystem": subsystem,
         "function": function,
         "failure": failure,
         "entry": decided(
-            part, DISCARD, mode=MARK, failure=failure, effect=MARK, severity=9, occurrence=1, detection=2
+            part, DISCARD, mode=text, failure=failure, effect=text, severity=9, occurrence=1, detection=2
         ),
         "spare": spare,
         "task": task,
         "order": raise_now(task=task),
-        "user": create_user(username="colleague", name=MARK, role="engineer", password=None, sites=[site]),
+        "user": create_user(username="colleague", name=text, role="engineer", password=None, sites=[site]),
     }

@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime
@@ -15,6 +16,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+# Where the decimal mark is a comma, a spreadsheet splits CSV at semicolons. It then misses the quotes, and starts
+# a cell at each semicolon and line break within a text. A dash that calls nothing is left, as in a list.
+_WITHIN = r"""(?<=[;\r\n]){}(?=['"\t]*(?:[=@]|[+-][^;\r\n]*?[(|]))"""
+_FORMULA_WITHIN, _GUARD_WITHIN = re.compile(_WITHIN.format("")), re.compile(_WITHIN.format("'"))
 XLSX_ROWS = 2**20
 MEDIA_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -66,10 +71,23 @@ def write_csv(file: IO[bytes], rows: Rows) -> None:
     text.detach()
 
 
+def _guarded(text: str) -> str:
+    """An apostrophe keeps a formula from running. Text that already has some gets one more."""
+    text = _FORMULA_WITHIN.sub("'", text)
+    return f"'{text}" if text.lstrip("'").startswith(FORMULA_STARTS) else text
+
+
+def unguarded(text: str) -> str:
+    """A cell of an exported CSV file, as it was typed."""
+    if "'" not in text:
+        return text
+    text = _GUARD_WITHIN.sub("", text)
+    return text[1:] if text.startswith("'") and text.lstrip("'").startswith(FORMULA_STARTS) else text
+
+
 def _as_text(value: Value) -> str:
     if isinstance(value, str):
-        # The reader takes one apostrophe off again, so text that already has some gets one more.
-        return f"'{value}" if value.lstrip("'").startswith(FORMULA_STARTS) else value
+        return _guarded(value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, datetime):

@@ -19,6 +19,7 @@ from django.views.decorators.http import require_POST
 from plant.accounts.access import SignedIn
 from plant.accounts.models import User
 from plant.assets.models import Site
+from plant.assets.names import tidy
 from plant.work.models import Order, Subscription
 from reliability.spares.sizing import size_parts
 
@@ -53,7 +54,7 @@ def _send(subscription: Subscription, now: datetime, sections: dict[int, dict[st
     for site in (each for each in sites if each.pk not in sections):
         orders = Order.objects.open().filter(site=site, due__lte=site.today + AHEAD).for_listing()
         parts = [each for each in size_parts(site) if each.to_order]
-        sections[site.pk] = {"site": site, "orders": list(orders), "parts": parts}
+        sections[site.pk] = {"site": site, "orders": list(map(_on_one_line, orders)), "parts": parts}
     own = [sections[site.pk] for site in sites if sections[site.pk]["orders"] or sections[site.pk]["parts"]]
     if own:
         counts = {name: sum(len(each[name]) for each in own) for name in ("orders", "parts")}
@@ -64,6 +65,14 @@ def _send(subscription: Subscription, now: datetime, sections: dict[int, dict[st
         send_mail(_("Rawat: %(orders)s due, %(parts)s to reorder") % counts, body, None, [user.email])
     subscription.last_sent = local.date()
     subscription.save()
+
+
+def _on_one_line(order: Order) -> Order:
+    """The API takes a title with line breaks, whose further lines would pass for the email's own."""
+    order.title = tidy(order.title)
+    if order.assignee:
+        order.assignee.name = tidy(order.assignee.name)
+    return order
 
 
 @require_POST

@@ -10,7 +10,7 @@ from typing import Literal
 
 from django.utils.translation import gettext as _
 
-from plant.pages.exports import FORMULA_STARTS
+from plant.pages.exports import unguarded
 
 from .sheets import Cell, Row, Sheet, UnreadableError, filled
 
@@ -39,11 +39,9 @@ def read_delimited(text: str, guessed_encoding: str) -> Sheet:
 
 def _cell(text: str) -> Cell:
     text = text.strip()
-    if text.startswith("'") and text.lstrip("'").startswith(FORMULA_STARTS):
-        return text[1:]
     if text.startswith('="') and (quoted := _AS_TEXT.fullmatch(text)):
         return quoted[1]
-    return text
+    return unguarded(text)
 
 
 def _separator(lines: list[str]) -> str:
