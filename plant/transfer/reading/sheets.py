@@ -1,5 +1,6 @@
 """What every kind of file is read into, and the limits on it."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -13,6 +14,8 @@ MOST_BYTES = 50 * 2**20
 MOST_UNPACKED_BYTES = 500 * 2**20
 MOST_ROWS = 250_000
 MOST_COLUMNS = 500
+# As many as the largest CSV file can hold. In markup, a few bytes can stand for a whole row of empty ones.
+MOST_CELLS = 50_000_000
 # Room for the titles, headers and totals around the most rows.
 MOST_LINES = MOST_ROWS + 100
 
@@ -38,6 +41,12 @@ class Sheet:
     guessed_encoding: str = ""
 
 
+def damaged_workbook() -> UnreadableError:
+    return UnreadableError(
+        _("The workbook is damaged, or is not a spreadsheet. Open it, and save it again as XLSX or CSV.")
+    )
+
+
 def too_many_rows() -> UnreadableError:
     problem = _("The file has more than %(most)s rows. Split it, by year for example, and import each part.")
     return UnreadableError(problem % {"most": formats.exact(MOST_ROWS)})
@@ -46,6 +55,12 @@ def too_many_rows() -> UnreadableError:
 def too_many_columns() -> UnreadableError:
     return UnreadableError(
         _("The file has more than %(most)s columns. Delete some.") % {"most": MOST_COLUMNS}
+    )
+
+
+def too_many_cells() -> UnreadableError:
+    return UnreadableError(
+        _("A sheet spans too many cells. Clear any stray value far from the table, or save the sheet as CSV.")
     )
 
 
@@ -67,6 +82,11 @@ def filled(rows: Iterable[Row]) -> list[Row]:
             if len(kept) > MOST_LINES:
                 raise too_many_rows()
     return kept
+
+
+def number_cell(value: float) -> Cell:
+    """A file can call "inf" or "nan" a number. As text, it is read like any other word."""
+    return float(value) if math.isfinite(value) else str(value)
 
 
 def text_of(cell: Cell) -> str:

@@ -12,20 +12,28 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from .decoding import without_controls
-from .sheets import MOST_LINES, MOST_UNPACKED_BYTES, Cell, Sheet, UnreadableError, filled, too_many_rows
+from .sheets import (
+    MOST_LINES,
+    MOST_UNPACKED_BYTES,
+    Cell,
+    Sheet,
+    UnreadableError,
+    damaged_workbook,
+    filled,
+    number_cell,
+    too_many_cells,
+    too_many_rows,
+)
 
 MOST_SECONDS = 120
 
 
 def read_workbook(content: bytes) -> list[Sheet]:
-    damaged = UnreadableError(
-        _("The workbook is damaged, or is not a spreadsheet. Open it, and save it again as XLSX or CSV.")
-    )
     if content.startswith(b"PK"):
         try:
             unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
         except (zipfile.BadZipFile, ValueError, NotImplementedError):
-            raise damaged from None
+            raise damaged_workbook() from None
         if unpacked > MOST_UNPACKED_BYTES:
             problem = _(
                 "The workbook unpacks to more than %(most)s MB. Save the one sheet that you need as CSV."
@@ -40,13 +48,9 @@ def read_workbook(content: bytes) -> list[Sheet]:
             _("The workbook takes too long to read. Save the one sheet that you need as CSV.")
         ) from None
     if any(sign in process.stderr for sign in (b"Cell limit exceeded", b"memory allocation", b"MemoryError")):
-        raise UnreadableError(
-            _(
-                "A sheet spans too many cells. Clear any stray value far from the table, or save the sheet as CSV."
-            )
-        )
+        raise too_many_cells()
     if process.returncode:
-        raise damaged
+        raise damaged_workbook()
     result = pickle.loads(process.stdout)
     if result == "rows":
         raise too_many_rows()
@@ -73,4 +77,4 @@ def _sheet(name: str, hidden: bool, rows: dict[int, list[Any]], merged: list[tup
 def _cell(value: Any) -> Cell:
     if isinstance(value, str):
         return without_controls(value).strip()
-    return float(value) if type(value) is int else value
+    return number_cell(value) if type(value) in (int, float) else value
