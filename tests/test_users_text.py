@@ -162,7 +162,6 @@ def test_in_a_list_that_is_fitted(engineer):
         assert_no_formula(fitted(engineer, f"?export={ending}", unit="=1+1"), ending)
 
 
-@pytest.mark.xfail(reason="reliability.analysis.figures.text leaves %{ for Plotly to fill in", strict=True)
 def test_a_unit_is_no_plotly_template(engineer):
     labels = list(strings_in(Page(fitted(engineer, unit="%{x}Zq")).charts))
 

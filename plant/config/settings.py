@@ -43,7 +43,14 @@ else:
     DATABASES = {
         "default": {"ENGINE": "django.db.backends.postgresql", "NAME": "rawat", "HOST": str(DATA_DIR)}
     }
-DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+# A server that falls silent, as when its network fails, is given up within a minute.
+_PATIENCE = {
+    "connect_timeout": 10,
+    "keepalives_idle": 30,
+    "keepalives_interval": 10,
+    "tcp_user_timeout": 60_000,
+}
+DATABASES["default"]["OPTIONS"] = {**_PATIENCE, **DATABASES["default"].get("OPTIONS", {})}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [

@@ -1,6 +1,7 @@
 from django.urls import include, path
 
 handler400 = "plant.pages.errors.bad_request"
+handler500 = "plant.server.views.server_error"
 urlpatterns = [
     path("", include("reliability.dashboards.urls")),
     path("", include("reliability.analysis.urls")),
@@ -19,5 +20,3 @@ urlpatterns = [
     path("api/v1/", include("plant.config.api", namespace="api")),
     path("changes/", include("plant.history.urls")),
 ]
-
-handler500 = "plant.server.views.server_error"

@@ -52,9 +52,9 @@ def values(array: ArrayLike) -> list[float | None]:
 
 
 def text(users_text: str, longest: int = 200) -> str:
-    """Plotly reads tags in labels, so a user's text is escaped."""
+    """Plotly reads tags and %{templates} in labels, so a user's text is escaped."""
     cut = users_text if len(users_text) <= longest else users_text[: longest - 1] + "…"
-    return html.escape(cut, quote=False)
+    return html.escape(cut, quote=False).replace("%{", "&#37;{")
 
 
 def line(

@@ -4,15 +4,13 @@ import json
 
 import pytest
 from django.utils import timezone
-from plant.work.models import Subscription
-from tests.cases import DATA
-
 
 from plant import __version__
 from plant.accounts.services import create_user
 from plant.accounts.tokens import create_token
 from plant.transfer.reading.choices import Choices
 from plant.transfer.services import run_import, start_import
+from plant.work.models import Subscription
 from plant.work.services import complete_order, raise_corrective, raise_now
 from reliability.adoption.services import adopt_decision, adopt_plan
 from reliability.analysis.decisions import leave_out, save_settings
@@ -39,7 +37,9 @@ def test_keep_this_release(site, workshop, monkeypatch):
     )
     draft = b"Machine;Date;Minutes\nPRESS;03/04/2024;90\n"
     answered = Choices(site="WORKSHOP", date_order="dmy")
-    run_import(record=start_import(user=chief, subject="log", filename="done.csv", content=draft, choices=answered))
+    run_import(
+        record=start_import(user=chief, subject="log", filename="done.csv", content=draft, choices=answered)
+    )
     start_import(
         user=chief, subject="log", filename="draft.csv", content=draft, choices=Choices(site="WORKSHOP")
     )
@@ -50,6 +50,11 @@ def test_keep_this_release(site, workshop, monkeypatch):
 
     folder.mkdir()
     run("backup", folder / "backup.zip")
-    promises = {"kept": timezone.now().isoformat(), "token": token, "migrations": migration_digests(), "names": public_names()}
+    promises = {
+        "kept": timezone.now().isoformat(),
+        "token": token,
+        "migrations": migration_digests(),
+        "names": public_names(),
+    }
     (folder / "promises.json").write_text(json.dumps(promises, indent=0) + "\n")
     assert (folder / "backup.zip").stat().st_size < 500_000
