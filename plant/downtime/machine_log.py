@@ -66,6 +66,8 @@ def read_logs(machine_ids: Iterable[int], now: datetime) -> list[MachineLog]:
     The id of a site or group gives its log as one thing: the stops on it and above it.
     """
     equipment = list(Asset.objects.of_machines(machine_ids).order_by("pk"))
+    if not equipment:
+        return []
     machines = [asset for asset in equipment if asset.machine_id is None]
     above = Asset.objects.in_bulk({pk for machine in machines for pk in machine.ancestor_ids})
     sites = Site.objects.select_related("root").prefetch_related("spans", "holidays")

@@ -1,9 +1,9 @@
-from functools import cached_property
 from typing import Any
 
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.functional import cached_property
 
 # Counting a million rows would take longer than all the rest of a page.
 COUNTED_AHEAD = 50_000

@@ -1,7 +1,6 @@
 """The `rawat` command: prepares the data folder and the database, then hands over to Django."""
 
 import contextlib
-import gc
 import importlib.metadata
 import os
 import signal
@@ -13,6 +12,7 @@ from plant import __version__
 from plant.config.folders import data_folder, kept_secret
 
 from .connecting import connect_when_ready
+from .cores import collect_seldom
 from .embedded import embedded_database
 from .postgres import SetUpError
 
@@ -102,9 +102,7 @@ def _run(arguments: list[str]) -> None:
         django.setup()
         from .preparing import prepare
 
-        # Logs are many small objects without cycles. At its usual pace the collector takes a third of the time.
-        gc.set_threshold(50_000)
-
+        collect_seldom()
         try:
             if command not in ("migrate", "makemigrations"):
                 prepare(is_embedded=is_embedded)

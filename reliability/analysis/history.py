@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
+from django.utils.functional import cached_property
 from numpy.typing import ArrayLike
 
 from plant.assets.models import Asset

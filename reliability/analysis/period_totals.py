@@ -4,11 +4,11 @@ import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date, timedelta
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from django.db.models import Q, QuerySet, Sum
+from django.utils.functional import cached_property
 
 from plant.assets.models import Asset
 from plant.assets.periods import Floats

@@ -9,13 +9,14 @@ from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from plant.assets.models import Asset, Level
 from plant.downtime.machine_log import read_logs
+from plant.server.cores import Map
 
 from . import period_totals, sharing
 from .advising import add_advice
@@ -71,12 +72,13 @@ def stale_machines(assets: QuerySet[Asset], *, up_to_now: bool = False, early: b
 
 def refresh(machine_ids: Iterable[int]) -> list[int]:
     """Reassesses these machines and their components. Returns those that failed, having logged why."""
-    ids, failed = list(machine_ids), []
-    for first in range(0, len(ids), BATCH):
-        batch = ids[first : first + BATCH]
+    failed = []
+    for batch in _batches(machine_ids):
         try:
             logs = read_logs(batch, timezone.now())
             _store(assess([log for log in logs if log.machine.level == Level.MACHINE]))
+        except (OperationalError, InterfaceError):
+            raise  # no fault of these machines
         except Exception:
             if len(batch) == 1:
                 logger.exception("Could not assess machine %s", batch[0])
@@ -86,22 +88,28 @@ def refresh(machine_ids: Iterable[int]) -> list[int]:
     return failed
 
 
-def settle(assets: QuerySet[Asset], *, up_to_now: bool = False) -> list[int]:
+def settle(assets: QuerySet[Asset], *, up_to_now: bool = False, spread: Map = map) -> list[int]:
     """Does here and now all that the queue would do for these assets. Returns the machines that failed."""
-    failed = refresh(stale_machines(assets, up_to_now=up_to_now))
-    for pool in sharing.changed_pools(assets):
-        sharing.share(pool)
+    failed = [
+        pk for each in spread(refresh, _batches(stale_machines(assets, up_to_now=up_to_now))) for pk in each
+    ]
+    list(spread(sharing.share, sharing.changed_pools(assets)))
     return failed
 
 
-def reassess_all() -> list[int]:
-    """As after a change of method: nothing that is stored is relied on. Returns the machines that failed."""
-    machine_ids = list(Asset.objects.machines().order_by("pk").values_list("pk", flat=True))
-    for first in range(0, len(machine_ids), BATCH):
+def outdate_all() -> int:
+    """As a change of method does, so that nothing stored is relied on. Returns how many machines there are."""
+    machine_ids = list(Asset.objects.machines().values_list("pk", flat=True))
+    for batch in _batches(machine_ids):
         with transaction.atomic():
-            sharing.lock_machines(batch := machine_ids[first : first + BATCH])
+            sharing.lock_machines(batch)
             Analysis.objects.filter(asset__in=Asset.objects.of_machines(batch)).update(method=0)
-    return settle(Asset.objects.all())
+    return len(machine_ids)
+
+
+def _batches(machine_ids: Iterable[int]) -> list[list[int]]:
+    ids = list(machine_ids)
+    return [ids[first : first + BATCH] for first in range(0, len(ids), BATCH)]
 
 
 def fresh_analysis(asset: Asset) -> Analysis | None:

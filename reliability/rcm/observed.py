@@ -1,10 +1,10 @@
 """What a machine's log holds about each row of its study."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from django.utils import timezone
+from django.utils.functional import cached_property
 
 from plant.assets.models import Asset, Level
 from plant.downtime.clock import Placed

@@ -61,7 +61,7 @@ class AssetField(forms.Field):
 
 
 def _by_id(assets: AssetQuerySet, pk: str) -> Asset | None:
-    return assets.filter(pk=id_in(pk) or 0).first()
+    return assets.filter(pk=number).first() if (number := id_in(pk)) else None
 
 
 class WallClock(NamedTuple):

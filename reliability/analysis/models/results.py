@@ -1,11 +1,11 @@
 """Stored results. They follow wholly from the records, and can be thrown away and worked out again."""
 
 from datetime import timedelta
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from django.db import models
+from django.utils.functional import cached_property
 
 from plant.assets.models import Asset, BySite
 from reliability.analysis.costing import Costing
