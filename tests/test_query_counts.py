@@ -88,9 +88,9 @@ def test_the_busiest_pages_take_these_queries_at_any_size(empty_queue, travel, e
     count("aged machine", machine.get_absolute_url())
 
     assert counts == {
-        "dashboard": 19,
-        "dashboard by days": 23,
-        "log": 6,
+        "dashboard": 18,
+        "dashboard by days": 22,
+        "log": 5,
         "save": 43,
         "machine": 16,
         "aged machine": 34,
