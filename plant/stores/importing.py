@@ -67,14 +67,14 @@ class PartsImporter(Importer):
             for key, site in self.sites.items()
             for part in Part.objects.filter(site=site.pk or 0).with_stock().prefetch_related("fits")
         }
-        for row in rows:
+        for row in self.in_their_sites_currency(rows):
             with self.rejecting(row.row):
                 key = (row.site, key_of(row.name))
                 fits = assets[row.site].find_several(row.fits) if row.fits else []
                 planned = self._planned.get(key) or _Planned(row, stored.get(key))
                 _check(row, fits, planned)
+                planned.fits |= _quantities(row, fits, planned)
                 planned.values |= row.values
-                planned.fits |= dict.fromkeys(fits, row.quantity)
                 planned.stock = planned.stock if row.stock is None else row.stock
                 self._planned[key] = planned
         self.added = sum(each.stored is None for each in self._planned.values())
@@ -140,10 +140,24 @@ class PartsImporter(Importer):
         )
 
 
+def _quantities(row: PartRow, fits: list[Asset], planned: _Planned) -> dict[Asset, int | None]:
+    listed = row.quantities * len(fits) if len(row.quantities) == 1 else row.quantities
+    if len(listed) != len(fits):
+        raise CellError(_("Give one quantity for all the assets that the part fits, or one for each."))
+    found = {asset: count or planned.fits.get(asset) for asset, count in zip(fits, listed, strict=True)}
+    if any(planned.fits.get(asset) not in (None, count) for asset, count in found.items()):
+        problem = _("%(part)s is in row %(row)s too, with another value for %(field)s.")
+        raise CellError(
+            problem % {"part": quoted(row.name), "row": planned.row.row, "field": quoted("per_renewal")}
+        )
+    return found
+
+
 def _check(row: PartRow, fits: list[Asset], planned: _Planned) -> None:
     check_fields(Part(name=row.name, key="-", **row.values))
     check_fields(Movement(kind=Move.COUNT, quantity=row.stock or 0))
-    check_fields(Fit(quantity=1 if row.quantity is None else row.quantity))
+    for quantity in set(row.quantities) - {None}:
+        check_fields(Fit(quantity=quantity or 0))
     if wrong := [asset for asset in fits if not asset.is_equipment]:
         raise CellError(_("%(asset)s is not a machine.") % {"asset": wrong[0]})
     if None not in (planned.stock, row.stock) and set(fits) <= planned.fits.keys():

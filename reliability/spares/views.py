@@ -14,22 +14,24 @@ from plant.pages.paging import page_of
 from plant.stores.models import Part
 from plant.stores.services import save_part
 from plant.stores.views import visible_part
+from plant.transfer.reading.parts import NOT_SET
 
 from .sizing import Sized, size_part, size_parts
 
 OWN = ["description", "unit_price", "order_cost", "lead_time_days", "yearly_use", "on_order"]
 SIZES = ["demand", "abc", "order_quantity", "reorder_point", "to_order", "budget"]
-COLUMNS = ["site", "part", "fits", *OWN, "holding_rate", "service_level", "stock", *SIZES]
+COLUMNS = ["site", "part", "fits", "per_renewal", *OWN, "holding_rate", "service_level", "stock", *SIZES]
 
 
 def _row(site: Site, sized: Sized) -> list[Value]:
-    part = sized.part
+    part, quantities = sized.part, [use.fit.quantity for use in sized.uses]
     return [
         site.asset.tag,
         part.name,
         "; ".join(use.fit.asset.tag for use in sized.uses),
+        "; ".join(map(str, quantities)) if len(set(quantities)) > 1 else next(iter(quantities), None),
         *(getattr(part, name) for name in OWN),
-        *(share and f"{share:g}%" for share in (part.holding_percent, part.service_percent)),
+        *(f"{share:g}%" if share else NOT_SET for share in (part.holding_percent, part.service_percent)),
         max(part.stock, 0) if part.is_known else None,
         *(getattr(sized, name) for name in SIZES),
     ]

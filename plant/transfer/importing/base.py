@@ -2,9 +2,10 @@
 
 import contextlib
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import tzinfo
-from typing import Any
+from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -16,8 +17,11 @@ from plant.assets.services.sites import checked_zone, create_site
 from plant.assets.services.tree import check_asset
 from plant.assets.signals import lock_site
 from plant.transfer.reading.choices import CellError, Choices, Findings, Question, Rejected, quoted
+from plant.transfer.reading.log import LogRow
 from plant.transfer.reading.mapping import Mapped
-from plant.transfer.reading.rows import reason_of
+from plant.transfer.reading.money import Priced, in_other_currencies
+from plant.transfer.reading.parts import PartRow
+from plant.transfer.reading.rows import SiteOf, reason_of
 from plant.transfer.reading.sheets import UnreadableError
 
 from .effects import Effects
@@ -26,6 +30,8 @@ from .matching import SiteAssets
 DEFAULT_SITE = "PLANT"
 MOST_SITES = 200
 Progress = Callable[[float], None]
+PricedRow = TypeVar("PricedRow", bound=Priced)
+SiteRow = TypeVar("SiteRow", LogRow, PartRow)
 
 
 def check_site_count(count: int) -> None:
@@ -89,10 +95,26 @@ class Importer(ABC):
         except ValidationError as error:
             self.reject(row, reason_of(error))
 
+    def in_currency(self, rows: list[PricedRow], currency: str) -> list[PricedRow]:
+        """Rejects those of one site's rows whose amounts are in another currency, and returns the rest."""
+        rejected = list(in_other_currencies(rows, currency, self.findings))
+        self.findings.rejected += rejected
+        numbers = {each.row for each in rejected}
+        return [row for row in rows if row.row not in numbers]
+
+    def in_their_sites_currency(self, rows: list[SiteRow]) -> list[SiteRow]:
+        by_site = defaultdict(list)
+        for row in rows:
+            by_site[row.site].append(row)
+        kept = (
+            row for key, own in by_site.items() for row in self.in_currency(own, self.sites[key].currency)
+        )
+        return sorted(kept, key=lambda row: row.row)
+
     def visible_sites(self) -> list[Site]:
         return list((Site.objects.visible_to(self.user) if self.user else Site.objects.all()).listed())
 
-    def choose_sites(self) -> Callable[[str], tuple[str, tzinfo] | None]:
+    def choose_sites(self) -> SiteOf:
         """Settles where the rows go. Returns what gives the key and zone of the site that a row names."""
         cells = (self.mapped.name(cells, "site") for _number, cells in self.mapped.table.records())
         named = {key_of(name): name for name in dict.fromkeys(cells) if name}

@@ -44,6 +44,9 @@ class HierarchyImporter(Importer):
             site = self.store_site(key)
             self.effects.note_spans(site, "before")
             unique = self._without_repeats(rows)
+            currency = unique[key].settings.get("currency", "") if key in unique else ""
+            kept = self.in_currency(list(unique.values()), currency.upper() or site.currency)
+            unique = {key_of(row.tag): row for row in kept}
             if own := unique.pop(key, None):
                 with self.rejecting(own.row):
                     site = self.sites[key] = self._update_site(site, own, is_new=is_new)

@@ -63,7 +63,7 @@ class LogImporter(Importer):
     def plan(self) -> None:
         rows = read_log(self.mapped, self.choices, self.findings, self.choose_sites())
         self._assets = self.assets_by_site(may_add=self.user is None or self.user.is_admin)
-        for row in rows:
+        for row in self.in_their_sites_currency(rows):
             assets = self._assets[row.site]
             with self.rejecting(row.row):
                 asset = assets.find(row.asset, row.component, row.asset_name)

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from .choices import CellError, Choices, Findings, quoted
-from .log import SiteOf
 from .mapping import Mapped
-from .rows import read_rows, remark_on_unread
+from .rows import SiteOf, read_rows, remark_on_unread
 from .sheets import Cell, text_of
 from .times import plain
 from .vocabulary import is_empty

@@ -13,7 +13,8 @@ from .choices import CellError, Choices, Findings, quoted
 from .dates import Dates
 from .mapping import Mapped
 from .moments import Moment, Moments
-from .numbers import Amounts, Numbers
+from .money import Amounts
+from .numbers import Numbers
 from .rows import read_rows
 from .sheets import Cell, text_of
 from .table import is_total_row
@@ -38,6 +39,7 @@ class AssetRow:
     # The zone that these are in may come with the same file.
     moments: dict[str, list[Moment | None]] = field(default_factory=dict)
     closed_days: dict[date, str] = field(default_factory=dict)
+    currencies: tuple[str, ...] = ()
 
 
 def read_hierarchy(mapped: Mapped, choices: Choices, findings: Findings) -> list[AssetRow]:
@@ -45,9 +47,7 @@ def read_hierarchy(mapped: Mapped, choices: Choices, findings: Findings) -> list
         [part for name in DATED for cell in mapped.cells(name) for part in _listed(cell)], choices, findings
     )
     moments = Moments(dates, [], [])
-    amounts = {
-        name: Amounts(mapped.label(name), mapped.cells(name), choices, findings) for name in MONEY_FIELDS
-    }
+    amounts = {name: Amounts(mapped, name, choices, findings) for name in MONEY_FIELDS}
     mark = mapped.table.usual_decimal_mark
     needs, ratios, hours = (
         Numbers(mapped.label(name), mapped.cells(name), choices, findings, usual_mark=mark)
@@ -71,7 +71,8 @@ def read_hierarchy(mapped: Mapped, choices: Choices, findings: Findings) -> list
         if needed is not None and not (1 <= needed <= 1000 and needed == int(needed)):
             raise CellError(_("The members needed must be a whole number from 1 to 1,000."))
         details = {name: mapped.name(cells, name) for name in ("name", "class", "calendar")}
-        costs = {name: reader.read(mapped.cell(cells, name)) for name, reader in amounts.items()}
+        costs = {name: reader.rounded(cells) for name, reader in amounts.items()}
+        row.currencies = tuple(mark for reader in amounts.values() for mark in reader.currencies(cells))
         planned = hours.read(mapped.cell(cells, "planned_hours"))
         row.details = _given(
             {**details, **costs, "planned_hours": planned and float(planned), "needs": needed and int(needed)}

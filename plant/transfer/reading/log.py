@@ -1,9 +1,8 @@
 """From a mapped table to the rows of a log."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import datetime
 from decimal import Decimal
 from unicodedata import normalize
 
@@ -19,8 +18,9 @@ from .fields import FIELDS, FLAGS
 from .log_durations import ask_unit
 from .log_times import LogTimes
 from .mapping import Mapped
-from .numbers import Amounts, Numbers
-from .rows import flag_in, read_rows, row_list, unread_columns
+from .money import Amounts
+from .numbers import Numbers
+from .rows import SiteOf, flag_in, read_rows, row_list, unread_columns
 from .sheets import Cell, UnreadableError, text_of
 from .vocabulary import CANCELLED, KINDS, YES, fold, words_of
 
@@ -56,6 +56,7 @@ class LogRow:
     cause: str
     action: str
     cost: Decimal | None
+    currencies: tuple[str, ...]
     crew_size: int | None
     waiting_hours: float | None
     withdrawal_reason: str
@@ -65,15 +66,14 @@ class LogRow:
         return None if self.end is None else (self.end - self.start).total_seconds() / 3600
 
 
-# Given the site that a row names, which may be none: the tag of the site that it goes to and its zone.
-# None leaves the row out.
-SiteOf = Callable[[str], tuple[str, tzinfo] | None]
-
-
 def read_log(mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> list[LogRow]:
     reader = _Reader(mapped, choices, findings, site_of)
     rows = read_rows(
-        mapped, findings, reader.read, is_anchored=reader.has_date, amounts=("hours", "cost", "waiting_hours")
+        mapped,
+        findings,
+        reader.read,
+        is_anchored=reader.has_date,
+        amounts=("hours", "cost", "currency", "waiting_hours"),
     )
     reader.kinds.conclude()
     _remark_on_unread(mapped, rows, findings)
@@ -110,7 +110,7 @@ class _Reader:
     def __init__(self, mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> None:
         self._mapped, self._choices, self._site_of = mapped, choices, site_of
         self._times = LogTimes(mapped, choices, findings)
-        self._costs = Amounts(mapped.label("cost"), mapped.cells("cost"), choices, findings)
+        self._costs = Amounts(mapped, "cost", choices, findings)
         mark = mapped.table.usual_decimal_mark
         self._crews, self._waits = (
             Numbers(mapped.label(field), mapped.cells(field), choices, findings, usual_mark=mark)
@@ -140,10 +140,7 @@ class _Reader:
         asset = texts.get("asset") or self._choices.asset
         if not asset:
             raise CellError(_("The row names no asset."))
-        cost, crew_size = (
-            self._costs.read(mapped.cell(cells, "cost")),
-            self._crews.read(mapped.cell(cells, "crew_size")),
-        )
+        cost, crew_size = self._costs.rounded(cells), self._crews.read(mapped.cell(cells, "crew_size"))
         if crew_size is not None and not (0 <= crew_size <= 1000 and crew_size == int(crew_size)):
             raise CellError(_("The crew size must be a whole number from 0 to 1,000."))
         try:
@@ -174,6 +171,7 @@ class _Reader:
             cause=texts.get("cause", ""),
             action=texts.get("action", ""),
             cost=cost,
+            currencies=self._costs.currencies(cells) if cost else (),
             crew_size=None if crew_size is None else int(crew_size),
             waiting_hours=None if waiting is None else waiting / 3600,
             withdrawal_reason=texts.get("withdrawn", ""),

@@ -13,9 +13,6 @@ from .sheets import Cell, text_of
 from .vocabulary import is_empty
 
 MARKS = {"point": ".", "comma": ","}
-_CURRENCY = re.compile(
-    r"^(-?)\s*(?:[A-Z]{3}|Rp\.?|rp\.?|RP\.?|RM|[A-Z]{0,2}[$€£¥₹])\s*|\s*(?:[A-Z]{3}|[$€£¥₹]|[,.]-)$"
-)
 _GROUPED_BY = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{2,3}})*\{mark}\d{{3}}") for mark in ".,"}
 _SHAPE = re.compile(r"([-+]?)([\d.,]*\d[\d.,]*)((?:[eE][-+]?\d{1,3})?)", re.ASCII)
 
@@ -54,8 +51,9 @@ def is_number(cell: Cell) -> bool:
     return isinstance(cell, float) or (isinstance(cell, str) and bool(_readings(cell)))
 
 
-def without_currency(cell: Cell) -> Cell:
-    return _CURRENCY.sub(lambda found: found[1] or "", cell) if isinstance(cell, str) else cell
+def thousands_apart(text: str) -> str:
+    """The decimal mark under which the three digits of 1.234 or 1,234 are thousands."""
+    return "," if "." in text else "."
 
 
 class Numbers:
@@ -98,18 +96,25 @@ class Numbers:
         raise UnsettledError
 
 
-class Amounts(Numbers):
-    """Money, which may carry its currency."""
+class Counts(Numbers):
+    """Numbers of pieces, which may carry a unit such as PCS."""
 
     def __init__(self, label: str, cells: Iterable[Cell], choices: Choices, findings: Findings) -> None:
-        super().__init__(label, map(without_currency, cells), choices, findings)
+        bare = [_without_unit(cell) for cell in cells]
+        super().__init__(label, bare, choices, findings)
+        self._has_plain_ones = any(re.fullmatch(r"[1-9]\d*", text_of(cell)) for cell in bare)
 
     def read(self, cell: Cell) -> Decimal | None:
-        amount = super().read(without_currency(cell))
-        if amount is not None and abs(amount) >= 10**15:
-            raise CellError(_("%(value)s is too large an amount.") % {"value": quoted(text_of(cell))})
-        return None if amount is None else round(amount, 2)
+        count = super().read(_without_unit(cell))
+        # A formula's result may be a hair off a whole number.
+        return round(count, 6) if count and abs(count) < 10**15 else count
 
     def _mark_in_doubt(self, text: str) -> str:
-        # Money has two decimals at most, so three digits are thousands.
-        return "," if "." in text else "."
+        # SAP writes every quantity with three decimals, so its 4.000 is four.
+        if text.endswith("000") and not self._has_plain_ones:
+            return super()._mark_in_doubt(text)
+        return thousands_apart(text)
+
+
+def _without_unit(cell: Cell) -> Cell:
+    return re.sub(r"(?<=\d) ?[A-Z]{3}$", "", cell) if isinstance(cell, str) else cell

@@ -157,6 +157,23 @@ class _Proposal:
             self.take("quantity", lambda column: bool(is_bare(column.spellings)), headers_of="stock")
         self.take("stock", lambda column: not HEADER_WORDS["not_stock"] & set(column.words))
         self.columns.setdefault("stock", None)
+        # "Price unit" is SAP's number of pieces to a price, but Odoo's price, as is "Price/unit".
+        self.take("unit_price")
+        self.take(
+            "unit_price",
+            lambda column: (
+                "priceunit" in column.spellings and ("/" in column.label or not column.holds_powers_of_ten)
+            ),
+            headers_of="price_unit",
+        )
+        self.take(
+            "price_unit",
+            lambda column: (
+                not {"/", "("} & set(column.label)
+                and any(text_of(cell)[:1].isdecimal() for cell in column.sample)
+            ),
+        )
+        self.columns.setdefault("price_unit", None)
 
     def _take_stop_and_restart(self) -> None:
         def first(words: str) -> Column | None:

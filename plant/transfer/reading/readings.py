@@ -7,11 +7,10 @@ from django.utils.translation import gettext as _
 
 from .choices import CellError, Choices, Findings
 from .dates import Dates, stamp_of
-from .log import SiteOf
 from .mapping import Mapped
 from .moments import Moments
 from .numbers import Numbers
-from .rows import flag_in, read_rows
+from .rows import SiteOf, flag_in, read_rows
 from .sheets import Cell
 
 

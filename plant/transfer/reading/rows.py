@@ -1,6 +1,7 @@
 """Goes through a table's rows, setting aside those that are no records and rejecting those that are wrong."""
 
 from collections.abc import Callable
+from datetime import tzinfo
 from typing import TypeVar
 
 from django.core.exceptions import ValidationError
@@ -14,6 +15,9 @@ from .table import Column, is_total_row
 from .vocabulary import NO, YES, fold, is_empty
 
 Record = TypeVar("Record")
+# Given the site that a row names, which may be none: the tag of the site that it goes to and its zone.
+# None leaves the row out.
+SiteOf = Callable[[str], tuple[str, tzinfo] | None]
 
 
 def read_rows(

@@ -95,6 +95,11 @@ class Column:
         return self._mostly(is_number)
 
     @cached_property
+    def holds_powers_of_ten(self) -> bool:
+        """Such as 1, "1.000" or "100 pcs"."""
+        return self._mostly(lambda cell: bool(re.fullmatch(r"10*([.,]0+)*( ?[^\W\d]+)?", text_of(cell))))
+
+    @cached_property
     def holds_durations(self) -> bool:
         return self._mostly(is_duration)
 

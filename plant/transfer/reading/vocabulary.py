@@ -32,6 +32,7 @@ def _by_word(section: dict[str, str]) -> dict[str, str]:
 
 _DATA: dict[str, Any] = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 _DATA["headers"]["readings"]["asset"] = _DATA["headers"]["log"]["asset"]
+_DATA["headers"]["parts"]["currency"] = _DATA["headers"]["log"]["currency"]
 _DATA["headers"]["fmea"]["asset"] = f"machines | {_DATA['headers']['log']['asset']}"
 
 # For each kind of file and each field, the headers that name it, with their places in the order of preference.
@@ -51,6 +52,12 @@ LEVELS = _by_word(_DATA["levels"])
 YES, NO, CANCELLED, TOTALS, WEEKDAYS = (
     set(_listed(_DATA["words"][name])) for name in ("yes", "no", "cancelled", "total", "weekdays")
 )
+MULTIPLES = {word: int(number) for word, number in _by_word(_DATA["multiples"]).items()}
+CURRENCIES = {
+    mark.strip().upper(): frozenset(codes.split())
+    for marks, codes in _DATA["currencies"].items()
+    for mark in marks.split("|")
+}
 ZONES: dict[str, int] = _DATA["zones"]
 _EMPTY = {"", *(word.strip() for word in _DATA["words"]["empty"].split("|"))}
 _MONTHS = _by_word(_DATA["months"])

@@ -3,6 +3,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
+from plant.assets.models import Site
 from plant.stores.models import Fit, Movement, Part
 from plant.stores.services import move_stock, save_part, set_fit, use_parts
 from plant.work.models import Order
@@ -56,6 +57,7 @@ def test_a_stale_form_does_not_return_what_someone_else_has_issued(engineer, sit
 
 
 def test_a_list_of_parts_imports_as_people_keep_it_and_can_be_undone(pump, seal, tmp_path):
+    Site.objects.update(currency="IDR")
     path = tmp_path / "parts.csv"
     path.write_text(
         "Kode barang;Nama barang;Mesin;Harga satuan;Stok;Lead time;Holding rate\n"
@@ -86,6 +88,38 @@ def test_the_export_imports_again_unchanged(engineer, site, seal, tmp_path):
 
     _status, answer = run_json("import_parts", tmp_path / "parts.csv")
     assert (answer["imported"], answer["updated"], answer["duplicates"]) == (0, 0, 1)
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+def test_the_export_brings_back_quantities_and_shares_that_are_not_set(
+    engineer, site, pump, seal, tmp_path, ending
+):
+    kit = save_part(part=Part(site=site), name="Kit", service_percent=None, holding_percent=None)
+    bolt = save_part(part=Part(site=site), name="Bolt", service_percent=90)
+    for part, asset, quantity in [(kit, seal, 2), (kit, pump, 5), (bolt, pump, 8), (bolt, seal, 8)]:
+        set_fit(part=part, asset=asset, quantity=quantity)
+    path = tmp_path / f"parts.{ending}"
+    path.write_bytes(b"".join(engineer.get("/parts/", {"export": ending}).streaming_content))
+    Part.objects.all().delete()
+
+    run("import_parts", path)
+    names = ("part__name", "asset", "quantity", "part__service_percent", "part__holding_percent")
+    assert set(Fit.objects.values_list(*names)) == {
+        ("Kit", seal.pk, 2, None, None),
+        ("Kit", pump.pk, 5, None, None),
+        ("Bolt", pump.pk, 8, 90, 20),
+        ("Bolt", seal.pk, 8, 90, 20),
+    }
+
+
+def test_quantities_that_do_not_match_the_assets_or_each_other_are_rejected(pump, tmp_path):
+    rows = [
+        f"{name},{pump.tag},{quantity}" for name, quantity in [("A", "1; 2"), ("B", 2), ("B", 3), ("B", "")]
+    ]
+    (tmp_path / "parts.csv").write_text("\n".join(["part,fits,per_renewal", *rows]))
+
+    answer = run_json("import_parts", tmp_path / "parts.csv", "--skip-rejected")[1]
+    assert ([each["row"] for each in answer["rejected"]], Fit.objects.get().quantity) == ([2, 4], 2)
 
 
 def test_parts_and_orders_through_the_api(api, api_of, seal):
@@ -137,6 +171,7 @@ def test_parts_and_orders_through_the_api(api, api_of, seal):
     ],
 )
 def test_columns_that_could_be_taken_for_others(pump, tmp_path, content, expected):
+    Site.objects.update(currency="IDR")
     (tmp_path / "parts.csv").write_text(content)
     [part] = run_json("import_parts", tmp_path / "parts.csv", "--dry-run")[1]["parts"]
     assert {name: part[name] for name in expected} == expected
