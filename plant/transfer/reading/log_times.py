@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from .choices import CellError, Choices, Findings, UnsettledError
 from .dates import Dates, stamp_of
+from .log_days import carry_dates_down
 from .log_durations import AGREEMENT_SECONDS, Lengths, LogDurations
 from .mapping import Mapped
 from .moments import Moment, Moments, joined_date, times_of
@@ -35,6 +36,7 @@ class LogTimes:
         # Starts and ends are written alike, so each tells whether a bare date cell in the other is midnight.
         self._starts = Moments(dates, starts, mapped.cells("start_time"), written_like=ends)
         self._ends = Moments(dates, ends, mapped.cells("end_time"), written_like=starts)
+        carry_dates_down(mapped, findings, self.start_cell, self._start_time)
         self._midnight_means_unknown = self._all_at_midnight(starts, ends)
         self._durations = LogDurations(mapped, self._sampled_lengths(), choices, findings)
 
@@ -92,6 +94,13 @@ class LogTimes:
                 end.day, end.time or (MIDNIGHT if end.day else None)
             )
         return start, end
+
+    def _start_time(self, cells: list[Cell]) -> timedelta | None:
+        try:
+            time = self._starts.read("", self._time_cell(cells, "start")).time
+        except CellError:
+            return None
+        return time.elapsed if time else None
 
     def _time_cell(self, cells: list[Cell], field: str) -> Cell:
         cell = self._mapped.cell(cells, f"{field}_time")

@@ -397,3 +397,31 @@ def test_an_edited_row_of_an_earlier_file_is_pointed_out(imported):
     assert "would count twice" in " ".join(
         imported("Machine,Date,Hours\nA,2024-03-14,2", "--site", "X")["remarks"]
     )
+
+
+def test_a_date_written_once_serves_the_days_rows(dry_run):
+    answer = dry_run(
+        "Date,Machine,Start time,Minutes\n2024-03-15,A,08:00,5\n,B,08:00,5\n,A,13:55,5\n,Total,15:00,15\n"
+        "2024-03-18,A,07:00,5\n,B,09:30,5"
+    )
+    starts = ["15 08:00", "15 08:00", "15 13:55", "18 07:00", "18 09:30"]
+    assert [event["start"] for event in answer["events"]] == [f"2024-03-{each}" for each in starts]
+    assert any(each.endswith("the row above: rows 3, 4, 7.") for each in answer["remarks"])
+
+
+@pytest.mark.parametrize(
+    ("rows", "rejected"),
+    [
+        pytest.param("2024-03-15,A,22:00,\n,A,01:00,\n,A,23:00,", [3, 4], id="past midnight"),
+        pytest.param("2024-03-15,A,08:00,\n,A,,\n,A,10:00,", [3, 4], id="no time"),
+        pytest.param("2024-03-15,A,08:00,\n\n,A,10:00,", [4], id="a gap"),
+        pytest.param("2024-03-15,A,08:00,\n2024-03-15,A,09:00,\n,A,10:00,", [4], id="dates are repeated"),
+        pytest.param("2024-03-15,A,08:00,\n,A,10:00,2024-03-19 11:00", [3], id="ends on another day"),
+        pytest.param(
+            "".join(f"2024-03-{day},A,08:00,\n" for day in range(10, 22)) + ",A,10:00,", [14], id="forgotten"
+        ),
+    ],
+)
+def test_a_date_that_could_be_another_is_not_carried_down(dry_run, rows, rejected):
+    answer = dry_run(f"Date,Machine,Start time,End\n{rows}")
+    assert [each["row"] for each in answer["rejected"]] == rejected
