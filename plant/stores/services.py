@@ -1,6 +1,6 @@
 """Every write to parts and stock."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
@@ -109,3 +109,12 @@ def use_parts(
                 order=order,
                 event=event or (order.event if order else None),
             )
+
+
+@transaction.atomic
+def note_unused(*, order: "Order", parts: Iterable[Part]) -> None:
+    """An order's parts are expected until its ledger has a line, so using none of them takes a line of zero."""
+    lock_site(order.site_id)
+    if not Movement.objects.filter(order=order).exists():
+        for part in parts:
+            Movement.objects.create(site_id=part.site_id, part=part, kind=Move.ISSUE, quantity=0, order=order)

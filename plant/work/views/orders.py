@@ -21,7 +21,7 @@ from plant.pages.forms import form_page, posted
 from plant.pages.paging import page_of
 from plant.stores.forms import PartsUsedForm
 from plant.stores.models import Fit, Movement, Part
-from plant.stores.services import parts_used
+from plant.stores.services import note_unused, parts_used
 from plant.work import services
 from plant.work.compliance import compliance_of
 from plant.work.forms import CancelForm, DoingForm, OrderForm
@@ -105,7 +105,9 @@ def order_page(request: SignedIn, pk: int) -> HttpResponse:
                 )
                 messages.success(request, _("Done, and it is in the log."))
             else:
-                services.save_order(order=order, parts=parts.quantities(), **form.progress())
+                quantities = parts.quantities()
+                services.save_order(order=order, parts=quantities, **form.progress())
+                note_unused(order=order, parts=[part for part in parts.expected if quantities.get(part) == 0])
                 messages.success(request, _("Saved. The order is still open."))
             return redirect(order)
     context: dict[str, Any] = {"order": order, "form": form, "parts": parts, "used": used}

@@ -78,6 +78,18 @@ def test_a_renewal_saved_on_the_way_still_takes_all_of_its_parts(engineer, site,
     assert stock() == [7, 8]
 
 
+def test_parts_that_were_all_set_to_zero_are_not_expected_again(engineer, site, seal):
+    kit = save_part(part=Part(site=site), name="Kit")
+    move_stock(part=kit, kind="count", quantity=10)
+    set_fit(part=kit, asset=seal, quantity=2)
+    address = order_on(seal, renews=True).get_absolute_url()
+
+    submit(engineer, address, "Save for now", **{f"parts-part_{kit.pk}": 0})
+    assert "Done, and it is in the log." in text_of(submit(engineer, address, "Complete"))
+    assert Part.objects.with_stock().get().stock == 10
+    assert "−0" not in text_of(engineer.get(kit.get_absolute_url()))
+
+
 class TestCalendars:
     @pytest.fixture(autouse=True)
     def _work(self, _on_wednesday_13_march, travel, pump):
