@@ -59,6 +59,7 @@ function attach(picker) {
   box.addEventListener("input", () => {
     id.value = "";
     active = -1;
+    latest += 1; // an answer for the earlier text would offer the wrong asset to Enter
     clearTimeout(timer);
     timer = setTimeout(search, 120);
   });

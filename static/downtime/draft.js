@@ -19,6 +19,8 @@ function restore(draft) {
       else if (each.value === value) each.checked = checked;
     }
   }
+  // Or a "Now" that was tapped before would overwrite the draft's times.
+  for (const wallClock of form.querySelectorAll(".wall-clock")) delete wallClock.dataset.instant;
   if (draft.zone) picker().dataset.zone = draft.zone;
   form.querySelector("details").open ||= [...form.querySelectorAll("details [name]")].some((each) => each.value);
   form.still_down.dispatchEvent(new Event("change"));

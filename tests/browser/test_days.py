@@ -88,6 +88,18 @@ def test_a_technician_scans_a_label_and_loses_nothing_to_the_network_or_the_sign
     expect(page.locator(".draft")).to_have_count(0)
 
 
+def test_a_draft_keeps_its_time_though_now_was_tapped_first(visit, pump):
+    page = visit("engineer")
+    page.goto("/events/new/")
+    day = page.locator(".wall-clock input").first
+    day.fill("2024-03-15")
+
+    page.reload()
+    page.locator("[data-now-button]").first.click()
+    page.get_by_role("button", name="Go on with it").click()
+    expect(day).to_have_value("2024-03-15")
+
+
 @widths
 def test_an_admin_goes_from_an_empty_database_to_advice_and_adds_a_user(visit, phone):
     page = visit("admin", phone=phone)
