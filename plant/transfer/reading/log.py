@@ -15,9 +15,11 @@ from .choices import SKIP, CellError, Choices, Findings, Question, UnsettledErro
 from .dates import stamp_of
 from .durations import seconds_in
 from .fields import FIELDS, FLAGS
+from .log_days import is_a_stop
 from .log_durations import ask_unit
 from .log_times import LogTimes
 from .mapping import Mapped
+from .moments import times_of
 from .money import Amounts
 from .numbers import Numbers
 from .rows import SiteOf, flag_in, read_rows, row_list, unread_columns
@@ -72,7 +74,7 @@ def read_log(mapped: Mapped, choices: Choices, findings: Findings, site_of: Site
         mapped,
         findings,
         reader.read,
-        is_anchored=reader.has_date,
+        is_anchored=reader.has_start,
         amounts=("hours", "cost", "currency", "waiting_hours"),
     )
     reader.kinds.conclude()
@@ -120,9 +122,14 @@ class _Reader:
         self.kinds = _Kinds(mapped, choices, findings)
         self.cancelled: list[int] = []
 
-    def has_date(self, cells: list[Cell]) -> bool:
-        cell = self._times.start_cell(cells)
-        return stamp_of(cell) is not None
+    def has_start(self, cells: list[Cell]) -> bool:
+        """A machine and a time are enough: without its date, such a row is wrong, and is no footnote."""
+        mapped = self._mapped
+        return stamp_of(self._times.start_cell(cells)) is not None or bool(
+            mapped.name(cells, "asset")
+            and times_of(mapped.cell(cells, "start_time"))
+            and is_a_stop(mapped, cells)
+        )
 
     def read(self, number: int, cells: list[Cell]) -> LogRow | None:
         mapped = self._mapped

@@ -40,7 +40,7 @@ def carry_dates_down(
         before, time, end = time_of(above), time_of(cells), stamp_of(mapped.cell(cells, "end"))
         if before is None or time is None or time < before or (end and end.days != day.days):
             continue
-        if not _is_a_stop(mapped, cells):
+        if not is_a_stop(mapped, cells):
             continue
         for index in (mapped.columns[field].index for field in fields):
             cells += [""] * (index + 1 - len(cells))
@@ -51,7 +51,7 @@ def carry_dates_down(
         findings.remark(remark % {"rows": row_list(carried)})
 
 
-def _is_a_stop(mapped: Mapped, cells: list[Cell]) -> bool:
+def is_a_stop(mapped: Mapped, cells: list[Cell]) -> bool:
     """And not a day's total, whose hours may stand under the times."""
     if "asset" not in mapped.columns:
         return not is_total_row(cells)

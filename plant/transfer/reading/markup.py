@@ -4,6 +4,8 @@ import contextlib
 from html.parser import HTMLParser
 
 from .decoding import without_controls
+from .merged import is_for_each_row
+from .numbers import is_number
 from .sheets import (
     MOST_CELLS,
     MOST_COLUMNS,
@@ -36,7 +38,9 @@ class _Tables(HTMLParser):
         self._name = ""
         self._text: list[str] | None = None
         self._is_number = False
-        self._width = 1
+        self._width = self._height = 1
+        # By column, what is merged down into it: the number of its last row, and what each row gets.
+        self._merged: dict[int, tuple[int, Cell]] = {}
         self._empty_cells = 0
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
@@ -44,20 +48,25 @@ class _Tables(HTMLParser):
         given = {name.removeprefix("ss:"): value or "" for name, value in attrs}
         if tag in ("table", "tr", "row", "td", "th", "cell"):
             self._end_cell()  # HTML lets the closing tags be left out
+        if tag in ("table", "tr", "row"):
+            self._end_row()
         rows = self.tables[-1][1] if self.tables else None
         if tag == "worksheet":
             self._name = given.get("name", "")
         elif tag == "table":
             self.tables.append((self._name or str(len(self.tables) + 1), []))
+            self._merged = {}
         elif tag in ("tr", "row") and rows is not None:
             rows.append((_count(given.get("index"), 2**20) or (rows[-1][0] + 1 if rows else 1), []))
             if len(rows) > 5 * MOST_LINES:
                 raise too_many_rows()
         elif tag in ("td", "th", "cell") and rows:
-            cells = rows[-1][1]
-            self._pad(cells, _count(given.get("index")) - 1 - len(cells))
+            self._skip_to(_count(given.get("index")) - 1)
             self._text, self._is_number = [], False
             self._width = _count(given.get("colspan")) or _count(given.get("mergeacross")) + 1
+            self._height = (
+                _count(given.get("rowspan"), MOST_LINES) or _count(given.get("mergedown"), MOST_LINES) + 1
+            )
         elif tag == "data":
             self._is_number = given.get("type") == "Number"
         elif tag == "br" and self._text is not None:
@@ -70,6 +79,7 @@ class _Tables(HTMLParser):
     def close(self) -> None:
         super().close()
         self._end_cell()
+        self._end_row()
 
     def handle_data(self, data: str) -> None:
         if self._text is not None:
@@ -82,10 +92,35 @@ class _Tables(HTMLParser):
         if self._is_number:
             with contextlib.suppress(ValueError):
                 value = number_cell(float(str(value)))
-        cells = self.tables[-1][1][-1][1]
+        number, cells = self.tables[-1][1][-1]
+        first = len(cells)
         cells.append(value)
         self._pad(cells, min(self._width - 1, MOST_COLUMNS - len(cells)))
+        if self._height > 1:
+            for column in range(first, min(len(cells), MOST_COLUMNS)):
+                # In HTML a number is text like any other.
+                below = value if column == first and is_for_each_row(value) and not is_number(value) else ""
+                self._merged[column] = (number + self._height - 1, below)
         self._text = None
+
+    def _end_row(self) -> None:
+        if not self._merged:
+            return
+        number, cells = self.tables[-1][1][-1]
+        self._merged = {column: each for column, each in self._merged.items() if each[0] >= number}
+        # A row with nothing of its own only makes the one above taller.
+        if any(cell != "" for cell in cells):
+            self._pad(cells, max(self._merged, default=-1) + 1 - len(cells))
+            for column, (_last, value) in self._merged.items():
+                cells[column] = value if cells[column] == "" else cells[column]
+
+    def _skip_to(self, column: int) -> None:
+        """Goes on to the first column from there that no cell above is merged into. Markup leaves those out."""
+        number, cells = self.tables[-1][1][-1]
+        column = max(column, len(cells))
+        while self._merged.get(column, (0, ""))[0] >= number:
+            column += 1
+        self._pad(cells, column - len(cells))
 
     def _pad(self, cells: list[Cell], count: int) -> None:
         self._empty_cells += max(count, 0)

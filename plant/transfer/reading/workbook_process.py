@@ -7,12 +7,32 @@ for gigabytes, and a failed allocation ends the process. It imports nothing of R
 import contextlib
 import io
 import pickle
+import re
 import sys
+import zipfile
 from typing import Any
 
 import python_calamine
 
 MOST_MEMORY = 3 * 2**30
+_ERROR_CELL = re.compile(rb'(<(?:\w+:)?c\s[^<>]*?\bt=)"e"')
+
+
+def with_errors_as_text(content: bytes) -> bytes:
+    """The parser gives an XLSX cell such as #REF! as an empty one, and empty often has a meaning."""
+    if not content.startswith(b"PK"):
+        return content
+    source = zipfile.ZipFile(io.BytesIO(content))
+    names = dict.fromkeys(source.namelist())
+    spoilt = {name for name in names if "worksheets/" in name and b't="e"' in source.read(name)}
+    if not spoilt:
+        return content
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as target:
+        for name in names:
+            member = source.read(name)
+            target.writestr(name, _ERROR_CELL.sub(rb'\1"str"', member) if name in spoilt else member)
+    return copy.getvalue()
 
 
 def sheets_in(content: bytes, most_rows: int) -> Any:
@@ -48,7 +68,7 @@ def main() -> None:
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))
     try:
-        result = sheets_in(sys.stdin.buffer.read(), int(sys.argv[1]))
+        result = sheets_in(with_errors_as_text(sys.stdin.buffer.read()), int(sys.argv[1]))
     except python_calamine.PasswordError:
         result = "password"
     pickle.dump(result, sys.stdout.buffer)

@@ -5,13 +5,13 @@ import pickle
 import subprocess
 import sys
 import zipfile
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from .decoding import without_controls
+from .merged import is_for_each_row
 from .sheets import (
     MOST_LINES,
     MOST_UNPACKED_BYTES,
@@ -64,8 +64,7 @@ def _sheet(name: str, hidden: bool, rows: dict[int, list[Any]], merged: list[tup
         cells[:] = map(_cell, cells)
     for top, bottom, column in merged:
         value = rows[top][column] if column < len(rows.get(top, ())) else ""
-        # A merged amount, such as a day's total, would be counted once for each row.
-        if not isinstance(value, float | timedelta):
+        if is_for_each_row(value):
             for index in range(top + 1, min(bottom, top + 5000) + 1):
                 if (cells_below := rows.get(index)) is not None:
                     cells_below += [""] * (column + 1 - len(cells_below))

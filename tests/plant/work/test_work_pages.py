@@ -87,7 +87,7 @@ def test_parts_that_were_all_set_to_zero_are_not_expected_again(engineer, site, 
     submit(engineer, address, "Save for now", **{f"parts-part_{kit.pk}": 0})
     assert "Done, and it is in the log." in text_of(submit(engineer, address, "Complete"))
     assert Part.objects.with_stock().get().stock == 10
-    assert "−0" not in text_of(engineer.get(kit.get_absolute_url()))
+    assert "\N{MINUS SIGN}0" not in text_of(engineer.get(kit.get_absolute_url()))
 
 
 class TestCalendars:
