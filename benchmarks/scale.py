@@ -27,6 +27,7 @@ def timings(user, environment):
         "A save with its refit": lambda: user.log(draw.choice(parts), draw.uniform(1, 48)),
     }
     others = {
+        "Dashboard, this month": "/?months=1",
         "Dashboard, last 12 months": "/?months=12",
         "Dashboard, from day to day": f"/?{days}",
         "Causes, last 12 months": "/dashboard/causes/?months=12",

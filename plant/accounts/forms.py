@@ -1,12 +1,14 @@
 from typing import Any
 
 from django import forms
+from django.contrib.auth import authenticate
 from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
 from django.utils.translation import gettext_lazy as _
 
 from plant.assets.models import Site
 from plant.pages.forms import EditForm, Form
 
+from .access import SignedIn
 from .models import Role, User
 
 
@@ -34,7 +36,16 @@ class NewPasswordForm(SetPasswordForm):  # type: ignore[type-arg]
 
 
 class ChangePasswordForm(NewPasswordForm, PasswordChangeForm):
-    pass
+    def __init__(self, request: SignedIn, data: Any) -> None:
+        super().__init__(request.user, data)
+        self.request = request
+
+    def clean_old_password(self) -> str:
+        """As at signing in, so that guesses from an open session are throttled too."""
+        typed: str = self.cleaned_data["old_password"]
+        if not authenticate(self.request, username=self.request.user.username, password=typed):
+            raise forms.ValidationError(self.error_messages["password_incorrect"])
+        return typed
 
 
 class UserForm(EditForm):

@@ -37,7 +37,7 @@ class UserManager(BaseUserManager["User"]):
         return self.filter(all_sites=False, sites__in=admin.site_ids).exclude(pk__in=elsewhere).distinct()
 
 
-@tracked(exclude=["password", "last_login", "language"])
+@tracked(exclude=["password", "last_login", "language", "deactivations"])
 class User(AbstractBaseUser, Editable):
     username = models.CharField(
         _("username"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
@@ -48,6 +48,8 @@ class User(AbstractBaseUser, Editable):
     all_sites = models.BooleanField(_("sees all sites"), default=True)
     sites = models.ManyToManyField(Site, through="SiteAccess", related_name="+")
     is_active = models.BooleanField(_("can sign in"), default=True)
+    # Part of what signs a session and a reset link, so that none from before comes back to life.
+    deactivations = models.PositiveIntegerField(default=0, editable=False)
     # Empty for the browser's.
     language = models.CharField(max_length=10, blank=True, editable=False)
 
@@ -61,6 +63,9 @@ class User(AbstractBaseUser, Editable):
 
     def __str__(self) -> str:
         return self.name or self.username
+
+    def get_session_auth_hash(self) -> str:
+        return f"{super().get_session_auth_hash()}-{self.deactivations}"
 
     @cached_property
     def site_ids(self) -> list[int]:

@@ -5,12 +5,11 @@ import logging
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import axes.utils
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.forms import PasswordResetForm
-from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.contrib.auth.views import PasswordResetConfirmView
 from django.core.cache import cache
 from django.core.mail import EmailMessage
@@ -26,7 +25,6 @@ from plant.pages.forms import posted
 
 from .forms import NewPasswordForm
 from .models import User
-from .throttling import username_of
 
 MOST_EMAILS_AN_HOUR = 3
 # Waiting for the mail server would show which addresses are known. The queue would store the link.
@@ -56,7 +54,7 @@ def _may_email(address: str) -> bool:
 
 
 def _email_to(user: User) -> EmailMessage:
-    parts = [urlsafe_base64_encode(str(user.pk).encode()), default_token_generator.make_token(user)]
+    parts = [urlsafe_base64_encode(str(user.pk).encode()), NewPassword.token_generator.make_token(user)]
     context = {"username": user.username, "link": settings.PUBLIC_URL + reverse("new-password", args=parts)}
     with override(user.language or get_language()):
         body = render_to_string("accounts/password_reset_email.txt", context)
@@ -70,10 +68,16 @@ def _send(email: EmailMessage) -> None:
         logger.warning("Could not send a password reset email: %s", error)
 
 
+class _Links(PasswordResetTokenGenerator):
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        return f"{super()._make_hash_value(user, timestamp)}{user.deactivations}"
+
+
 class NewPassword(PasswordResetConfirmView):
     """The new password ends the user's other sessions, and spends the link."""
 
     form_class = NewPasswordForm
+    token_generator = _Links()
     template_name = "accounts/new_password.html"
     post_reset_login = True
     post_reset_login_backend = settings.AUTHENTICATION_BACKENDS[-1]
@@ -84,6 +88,5 @@ class NewPassword(PasswordResetConfirmView):
         return user if user and user.is_active else None
 
     def form_valid(self, form: Any) -> HttpResponse:
-        axes.utils.reset(username=username_of(self.request, {"username": form.user.username}))
         messages.success(self.request, _("Your password has been changed."))
         return super().form_valid(form)

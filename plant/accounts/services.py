@@ -5,6 +5,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import connection, transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from plant.assets.models import Site
@@ -52,6 +53,9 @@ def update_user(
         if version is not None and version != user.version:
             raise ConflictError(user, version)
         user.version += 1
+    if "is_active" in changed and not user.is_active:
+        user.deactivations += 1
+        user.tokens.filter(revoked=None).update(revoked=timezone.now())
     _check(user, password)
     user.save()
     user.sites.set(listed)

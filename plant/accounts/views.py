@@ -42,7 +42,7 @@ def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
 
 
 def change_password(request: SignedIn) -> HttpResponse:
-    form = ChangePasswordForm(request.user, posted(request))
+    form = ChangePasswordForm(request, posted(request))
     if form.is_valid():
         update_session_auth_hash(request, form.save())
         messages.success(request, _("Your password has been changed."))

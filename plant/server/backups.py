@@ -3,9 +3,11 @@
 It needs no PostgreSQL programs, and goes into any version of the server. Sessions and the queue are left out.
 """
 
+import contextlib
 import json
 import os
 import tempfile
+import time
 import zipfile
 import zlib
 from pathlib import Path
@@ -22,6 +24,7 @@ from plant import __version__
 
 FORMAT = 1
 MANIFEST = "manifest.json"
+DRAFT = ".rawat-backup-"
 CHUNK = 2**20
 Migration = tuple[str, str]
 
@@ -44,9 +47,21 @@ def _copy(table: str, columns: list[str], way: str) -> sql.Composed:
     return sql.SQL("COPY {} ({}) {}").format(sql.Identifier(table), names, sql.SQL(way))
 
 
+def is_a_backup(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return {MANIFEST, "downtime_event"} <= set(archive.namelist())
+    except zipfile.BadZipFile:
+        return False
+
+
 def back_up(path: Path) -> None:
     """As of one instant, while others go on writing. The file appears whole or not at all, for its owner alone."""
-    descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=f".{path.name}.")
+    for left in path.parent.glob(f"{DRAFT}*"):  # by a backup that was killed
+        with contextlib.suppress(OSError):
+            if left.stat().st_mtime < time.time() - 86_400:
+                left.unlink()
+    descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=DRAFT)
     try:
         with os.fdopen(descriptor, "wb") as file:
             with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -84,12 +99,13 @@ def _write(archive: zipfile.ZipFile) -> None:
                         member.write(pending)
                         pending.clear()
                 member.write(pending)
+            count = cursor.rowcount
             # The history keeps the ids of deleted records, so none may be given out again.
             counters = {}
             for each in connection.introspection.get_sequences(cursor, table):
                 cursor.execute("SELECT pg_sequence_last_value(%s::regclass)", [each["name"]])
                 counters[each["column"]] = cursor.fetchone()[0]
-            manifest["tables"][table] = {"columns": columns, "counters": counters}
+            manifest["tables"][table] = {"columns": columns, "rows": count, "counters": counters}
     archive.writestr(MANIFEST, json.dumps(manifest))
 
 
@@ -98,7 +114,7 @@ def restore(path: Path) -> None:
     try:
         with zipfile.ZipFile(path) as archive, transaction.atomic():
             _restore(archive, json.loads(archive.read(MANIFEST)))
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, NotImplementedError):
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError):
         raise ValidationError(
             f"{path} is damaged, or is not a backup of Rawat. Nothing was restored."
         ) from None
@@ -144,6 +160,8 @@ def _restore(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
             ):
                 while chunk := member.read(CHUNK):
                     rows.write(chunk)
+            if cursor.rowcount != described["rows"]:
+                raise ValueError
             for column, last in described["counters"].items():
                 cursor.execute("SELECT setval(pg_get_serial_sequence(%s, %s), %s)", [name, column, last])
         connection.check_constraints()

@@ -32,4 +32,7 @@ def connect_when_ready(url: str, *, patience: float) -> psycopg.Connection[Any]:
             if connection.info.server_version < OLDEST_SERVER * 10_000:
                 connection.close()
                 raise SetUpError(f"Rawat needs PostgreSQL {OLDEST_SERVER} or later.")
+            if (encoding := connection.info.parameter_status("server_encoding")) != "UTF8":
+                connection.close()
+                raise SetUpError(f"Rawat needs a database in UTF8, and this one is in {encoding}.")
             return connection

@@ -8,7 +8,10 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
 from typing import Any
+
+from .postgres import SetUpError
 
 # Each takes about 200 MB.
 MOST_PROCESSES = 3
@@ -32,7 +35,15 @@ def across_cores() -> Iterator[Map]:
         return
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _prepare)
     try:
+        # They inherit this, so Ctrl-C is the command's alone from their first instant.
+        usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
+        pool.map(int, range(count))
+        signal.signal(signal.SIGINT, usual)
         yield pool.map
+    except BrokenProcessPool:
+        raise SetUpError(
+            "A process of this command was killed, perhaps for want of memory. Run it again."
+        ) from None
     finally:
         pool.shutdown(cancel_futures=True)
 
@@ -46,7 +57,6 @@ def _prepare() -> None:
             os._exit(1)
 
     threading.Thread(target=end_with_the_command, daemon=True).start()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     django.setup()
     collect_seldom()

@@ -19,7 +19,7 @@ from reliability.methods import Fits, Law, fit, fit_many, trend
 from reliability.methods.evidence import shape_evidence
 from reliability.methods.trends import FEWEST_FOR_A_VERDICT
 
-from .costing import costing_of, durations_of
+from .costing import costing_of, durations_of, failure_cost_of
 from .days import Days, days_of
 from .history import Breakdown, History, Life, merged, series_of
 from .models import METHOD, Analysis, AnalysisSettings, LeftOut
@@ -67,7 +67,7 @@ def assess(logs: list[MachineLog]) -> list[Assessment]:
 
 def failure_costs_of(analyses: Iterable[Analysis]) -> dict[int, float]:
     """By asset, where that is an amount of money."""
-    return {each.pk: each.money.costs.failure for each in analyses if not each.money.assumed}
+    return {each.pk: each.failure_cost for each in analyses if each.failure_cost}
 
 
 def trend_series(lives: list[Life]) -> dict[str, Any]:
@@ -161,6 +161,7 @@ def _basis(history: History, totals: Totals, settings: AnalysisSettings) -> dict
         "source": settings.source,
         "objective": settings.objective,
         "costs": costing_of(log.site, lineage, **hours).as_dict(),
+        "failure_cost": failure_cost_of(lineage, totals.mttr),
         "durations": durations_of(log.site, **hours).as_dict(),
         "calendar": log.calendar.text,
         "usual_rate": history.clock.usual_rate,

@@ -35,21 +35,30 @@ class Costing:
 def costing_of(
     site: Site, lineage: list[Asset], *, planned_hours: float | None, repair_hours: float | None
 ) -> Costing:
-    """A cost that is entered counts, unless what it can be built up from is entered further down the tree."""
-    labour, lost, parts = (float(inherited(name, lineage) or 0) for name in BUILT_FROM)
-    depth_of_parts = max(_depth(name, lineage) for name in BUILT_FROM)
-    found, built_up = [], False
-    for name, hours in (("cost_planned", planned_hours), ("cost_failure", repair_hours)):
-        cost = float(inherited(name, lineage) or 0)
-        if hours and (labour or lost) and depth_of_parts > _depth(name, lineage):
-            cost, built_up = (
-                built_up_cost(hours=hours, labour_rate=labour, lost_production_rate=lost, parts=parts),
-                True,
-            )
-        found.append(cost)
-    if all(found):
-        return Costing(Costs(planned=found[0], failure=found[1]), assumed=False, built_up=built_up)
+    (planned, one), (failure, other) = (
+        _cost("cost_planned", lineage, planned_hours),
+        _cost("cost_failure", lineage, repair_hours),
+    )
+    if planned and failure:
+        return Costing(Costs(planned=planned, failure=failure), assumed=False, built_up=one or other)
     return Costing(Costs(planned=1, failure=site.cost_ratio), assumed=True)
+
+
+def failure_cost_of(lineage: list[Asset], repair_hours: float | None) -> float | None:
+    """It may be known where that of a planned job is not."""
+    return _cost("cost_failure", lineage, repair_hours)[0] or None
+
+
+def _cost(name: str, lineage: list[Asset], hours: float | None) -> tuple[float, bool]:
+    """Also whether it is built up. One that is entered counts, unless its parts are entered further down the tree."""
+    labour, lost, parts = (float(inherited(each, lineage) or 0) for each in BUILT_FROM)
+    if (
+        hours
+        and (labour or lost)
+        and max(_depth(each, lineage) for each in BUILT_FROM) > _depth(name, lineage)
+    ):
+        return built_up_cost(hours=hours, labour_rate=labour, lost_production_rate=lost, parts=parts), True
+    return float(inherited(name, lineage) or 0), False
 
 
 def durations_of(site: Site, *, planned_hours: float | None, repair_hours: float | None) -> Costing:

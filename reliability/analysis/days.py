@@ -87,7 +87,7 @@ def days_of(history: History, failure_costs: Mapping[int, float]) -> Days:
         return NO_DAYS
     last = max([history.windows[-1][1], *(each.end for each in history.breakdowns if each.date_only)])
     first, edges = _midnights(history.windows[0][0], last, history.clock.log.site.zone)
-    columns = [*columns_between(history, edges), *_spending(history.logged, failure_costs, edges)]
+    columns = [*columns_between(history, edges), *_spending(history.breakdowns, failure_costs, edges)]
     return Days(first, np.column_stack(columns))
 
 
@@ -96,17 +96,31 @@ def days_of_breakdowns(breakdowns: Sequence[Breakdown], windows: Periods, zone: 
     if not breakdowns:
         return NO_DAYS
     first, edges = _midnights(breakdowns[0].at, max(max(each.at, each.end) for each in breakdowns), zone)
-    logged, no_hours = [part for each in breakdowns for part in each.parts], np.zeros(len(edges) - 1)
+    no_hours = np.zeros(len(edges) - 1)
     columns = [
         *breakdown_columns(breakdowns, windows, edges),
         no_hours,
         no_hours,
-        *_spending(logged, {}, edges),
+        *_spending(breakdowns, {}, edges),
     ]
     return Days(first, np.column_stack(columns))
 
 
-def _spending(logged: Sequence[Placed], failure_costs: Mapping[int, float], edges: Floats) -> list[Floats]:
+def _costed(parts: list[Placed]) -> list[Placed]:
+    """Of one breakdown's events: those with a cost, and one for each asset that has none."""
+    priced = [each for each in parts if each.stop.cost is not None]
+    bare = {each.stop.asset_id: each for each in reversed(parts)}
+    for each in priced:
+        bare.pop(each.stop.asset_id, None)
+    return [*priced, *bare.values()]
+
+
+def _spending(
+    breakdowns: Sequence[Breakdown], failure_costs: Mapping[int, float], edges: Floats
+) -> list[Floats]:
+    logged = [
+        part for each in breakdowns for part in (each.parts if len(each.parts) == 1 else _costed(each.parts))
+    ]
     own = np.array([each.stop.cost for each in logged], dtype=np.float64)
     usual = np.array([failure_costs.get(each.stop.asset_id) for each in logged], dtype=np.float64)
     has_own, has_usual = ~np.isnan(own), ~np.isnan(usual)

@@ -53,7 +53,7 @@ def _measured(measure: str, machines: Totals, groups: Totals) -> tuple[float | N
 
 def trend_chart(scope: Scope, overview: Overview, measure: str) -> Figure | None:
     """By month, or by year over a long stretch. A period with no records has no bar."""
-    if not overview.of_all.breakdowns:
+    if not (overview.of_all.breakdowns or overview.of_all.downtime_hours):
         return None
     step = "Y" if overview.is_by_year else "M"
     sums = {pd.Period(first, step): each for first, each in overview.over_time.items()}

@@ -11,6 +11,9 @@ from reliability.analysis.key_figures import KeyFigure, key_figures
 from .scope import Period, Scope
 from .totals import Overview
 
+# A period before that has a smaller share of this one's hours says too little to compare with.
+LEAST_BEFORE = 0.1
+
 
 def headline(scope: Scope, now: Overview) -> tuple[list[KeyFigure], Period | None]:
     """Also the period that they are compared with, if that has records."""
@@ -18,7 +21,7 @@ def headline(scope: Scope, now: Overview) -> tuple[list[KeyFigure], Period | Non
         return [], None  # without records, no breakdown is no news
     period = scope.period.before(scope.today)
     then = Overview(scope, period) if period else None
-    if then is None or not (now.of_machines.wanted_hours and then.of_machines.wanted_hours):
+    if then is None or not 0 < LEAST_BEFORE * now.of_machines.wanted_hours <= then.of_machines.wanted_hours:
         return _figures(now), None
 
     earlier = {(each.name, each.unit): each.value for each in _figures(then)}
@@ -27,7 +30,7 @@ def headline(scope: Scope, now: Overview) -> tuple[list[KeyFigure], Period | Non
     compared = []
     for figure in _figures(now):
         before, change = earlier.get((figure.name, figure.unit)), None
-        if figure.value is not None and before:
+        if before and figure.value is not None and min(before, figure.value) >= 0:
             change = figure.value / before * (stretch if figure.adds_up else 1) - 1
         compared.append(replace(figure, before=before, change=change))
     return compared, period

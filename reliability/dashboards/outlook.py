@@ -75,9 +75,8 @@ def _risk(analysis: Analysis, usual_cost: float | None) -> Risk:
             float(law.log_reliability(age + _hours_in(analysis, days)) - law.log_reliability(age))
             for days in HORIZONS
         ]
-    money = analysis.money
-    cost = usual_cost if money.assumed else money.costs.failure
-    return Risk(analysis, tuple(-math.expm1(each) for each in surviving), cost, money.assumed, law is None)
+    chances, own = tuple(-math.expm1(each) for each in surviving), analysis.failure_cost
+    return Risk(analysis, chances, own or usual_cost, own is None, law is None)
 
 
 def outlook_of(site: Site, assets: AssetQuerySet) -> Outlook:
@@ -92,7 +91,7 @@ def outlook_of(site: Site, assets: AssetQuerySet) -> Outlook:
         for each in running
         if (each.breakdowns or each.law) and not each.detail["basis"]["by_components"]
     ]
-    costs = [each.money.costs.failure for each in failing if not each.money.assumed]
+    costs = [each.failure_cost for each in failing if each.failure_cost]
     risks = [_risk(each, median(costs) if costs else None) for each in failing]
 
     # A machine's count takes in its components'.

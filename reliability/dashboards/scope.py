@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django import forms
+from django.contrib import messages
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
@@ -18,7 +19,9 @@ from plant.assets.forms.fields import AssetField
 from plant.assets.models import Asset, AssetQuerySet, Site
 from plant.downtime.filters import in_period
 from plant.downtime.models import Event, EventQuerySet, Kind
+from plant.pages import formats
 from plant.pages.addresses import id_parameter
+from plant.pages.exports import wants_export
 from plant.pages.forms import DateInput, Form
 from reliability.analysis.days import month_after
 from reliability.analysis.services import refresh, stale_machines
@@ -36,6 +39,14 @@ class Period:
 
     since: date | None = None
     until: date | None = None
+
+    def __str__(self) -> str:
+        if self.since and self.until:
+            return f"{formats.day(self.since)} – {formats.day(self.until)}"
+        if self.since or self.until:
+            text = _("From %(day)s") if self.since else _("Until %(day)s")
+            return str(text % {"day": formats.day(self.since or self.until)})
+        return str(PERIODS[""])
 
     @property
     def is_whole_months(self) -> bool:
@@ -131,12 +142,24 @@ class Scope:
     def _log_path(self) -> str:
         return reverse("events")
 
+    @cached_property
+    def _waiting(self) -> int:
+        """How many machines are still stale, once a few have been mended."""
+        stale = stale_machines(self.assets if self.top and self.top.is_equipment else self.assets.machines())
+        if waiting := len(refresh(stale) if len(stale) <= MOST_MENDED else stale):
+            sweep_soon()
+        return waiting
+
+    def may_export(self, request: SignedIn) -> bool:
+        """Whether a file of stored results is asked for, and would be right. It could not say that it lags."""
+        if not wants_export(request) or self.form.errors:
+            return False
+        if self._waiting:
+            messages.error(request, _("The file would hold old figures. Ask for it again in a moment."))
+        return not self._waiting
+
     def context(self) -> dict[str, Any]:
         """For the heading and the filters. It also mends what is stale, so take it first."""
-        stale = stale_machines(self.assets if self.top and self.top.is_equipment else self.assets.machines())
-        waiting = len(refresh(stale) if len(stale) <= MOST_MENDED else stale)
-        if waiting:
-            sweep_soon()
         own = vars(self.period) if self.preset is None else {"months": self.preset}
         kept = {name: value for name, value in {"asset": self.top and self.top.pk, **own}.items() if value}
         return {
@@ -145,6 +168,6 @@ class Scope:
             "sites": self.sites,
             "lineage": self.top.lineage() if self.top else [],
             "periods": PERIODS,
-            "waiting": waiting,
+            "waiting": self._waiting,
             "kept": f"?{urlencode(kept)}" if kept else "",
         }

@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import date
+from datetime import date, timedelta
 
 from django.db.models import Exists, OuterRef
 from django.utils import timezone
 from django.utils.functional import cached_property
 
-from plant.assets.models import Asset, Level
+from plant.assets.local_time import end_of_day, start_of_day
+from plant.assets.models import Asset, Level, RecordSpan
 from plant.assets.periods import Floats
 from plant.downtime.machine_log import read_logs
 from plant.downtime.models import Event, Kind
 from reliability.analysis.assess import failure_costs_of, histories_of
+from reliability.analysis.catching_up import sums_since_assessed
 from reliability.analysis.days import Days, Spending, days_of, spending_in, totals_in
 from reliability.analysis.groups import own_breakdowns
 from reliability.analysis.models import Analysis
@@ -21,7 +23,9 @@ from reliability.analysis.totals import Totals
 
 from .scope import Period, Scope
 
-# An asset's or a site's id, the first day of a month or year, and the sums.
+# In a longer one, the hours since the machines were last assessed are at most half a percent of the whole.
+SHORT_PERIOD = timedelta(days=50)
+# A site's id, the first day of a month or year, and the sums.
 Row = tuple[int, date, Floats]
 
 
@@ -41,7 +45,10 @@ class Overview:
         """By the machine's id; or by the component's, where the page is about one."""
         if self._component:
             return {self._component.pk: self.of_machines}
-        return self._stored.by_machine()
+        found = self._stored.by_machine()
+        for pk, _site, _month, sums in self._unassessed:
+            found[pk] = found.get(pk, Totals()) + totals_in(sums)
+        return found
 
     @cached_property
     def by_group(self) -> dict[int, Totals]:
@@ -61,7 +68,16 @@ class Overview:
 
     @property
     def has_records(self) -> bool:
-        return any(self.of_all)
+        """Also where nothing was meant to run, as on a weekend."""
+        if any(self.of_all):
+            return True
+        since, until, now = self._period.since, self._period.until, timezone.now()
+        spans = RecordSpan.objects.filter(site__in=self._scope.assets.values("site")).select_related("site")
+        return any(
+            (since is None or start_of_day(since, span.site.zone) < min(span.end or now, now))
+            and (until is None or span.start < end_of_day(until, span.site.zone))
+            for span in spans
+        )
 
     @cached_property
     def is_by_year(self) -> bool:
@@ -89,7 +105,22 @@ class Overview:
     def _machine_rows(self) -> list[Row]:
         if self._component:
             return list(self._in_period(self._component, _days_of_component(self._component)))
+        return [*self._stored_rows, *(row[1:] for row in self._unassessed)]
+
+    @cached_property
+    def _stored_rows(self) -> list[Row]:
         return [(*key, sums) for key, sums in self._stored.by_site_and_period().items()]
+
+    @cached_property
+    def _unassessed(self) -> list[tuple[int, int, date, Floats]]:
+        """In a short period, a stop that was just logged would else be set against too few operating hours."""
+        since, until, today = self._period.since, self._period.until, self._scope.today
+        first = max(
+            since or date.min, min((first for _site, first, _sums in self._stored_rows), default=today)
+        )
+        if today - first > SHORT_PERIOD:
+            return []
+        return list(sums_since_assessed(self._scope.assets.machines(), since, until, timezone.now()))
 
     @cached_property
     def _groups(self) -> dict[Asset, list[Row]]:

@@ -9,7 +9,9 @@ for (const form of document.querySelectorAll("form[data-ready]")) {
     state = "checking";
     let trouble = "offline";
     try {
-      const { token } = await (await fetch(form.dataset.ready, { signal: AbortSignal.timeout(10000) })).json();
+      const answer = await fetch(form.dataset.ready, { signal: AbortSignal.timeout(10000) });
+      if (answer.status >= 500) trouble = "server";
+      const { token } = await answer.json();
       trouble = token ? "" : "signed-out";
       if (token) form.csrfmiddlewaretoken.value = token;
     } catch {

@@ -65,6 +65,10 @@ def test_a_technician_scans_a_label_and_loses_nothing_to_the_network_or_the_sign
     expect(page.get_by_text("there is no connection")).to_be_visible()
 
     page.context.set_offline(False)
+    page.route("**/ready/", lambda route: route.fulfill(status=503), times=1)
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("the server is not working")).to_be_visible()
+
     page.problems.clear()
     page.context.clear_cookies()
     page.get_by_role("button", name="Save").click()

@@ -8,6 +8,7 @@ from django.utils import timezone
 from plant import __version__
 from plant.accounts.services import create_user
 from plant.accounts.tokens import create_token
+from plant.transfer.models import Import
 from plant.transfer.reading.choices import Choices
 from plant.transfer.services import run_import, start_import
 from plant.work.models import Subscription
@@ -38,7 +39,9 @@ def test_keep_this_release(site, workshop, monkeypatch):
     draft = b"Machine;Date;Minutes\nPRESS;03/04/2024;90\n"
     answered = Choices(site="WORKSHOP", date_order="dmy")
     run_import(
-        record=start_import(user=chief, subject="log", filename="done.csv", content=draft, choices=answered)
+        record=Import(
+            user=chief, subject="log", filename="done.csv", content=draft, choices=answered.as_dict()
+        )
     )
     start_import(
         user=chief, subject="log", filename="draft.csv", content=draft, choices=Choices(site="WORKSHOP")

@@ -149,6 +149,12 @@ class Analysis(StoredTotals):
         return Costing.from_dict(self.detail["basis"]["costs"])
 
     @property
+    def failure_cost(self) -> float | None:
+        """In money, where that is known."""
+        cost: float | None = self.detail["basis"]["failure_cost"]
+        return cost
+
+    @property
     def costing(self) -> Costing:
         """What its objective weighs."""
         basis = self.detail["basis"]

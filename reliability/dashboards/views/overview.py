@@ -7,7 +7,7 @@ from django.utils import timezone
 from plant.accounts.access import SignedIn
 from plant.assets.models import Level
 from plant.assets.names import natural_order
-from plant.pages.exports import export, wants_export
+from plant.pages.exports import export
 from plant.pages.paging import page_of
 from plant.work.models import Order
 from reliability.analysis import exports, wording
@@ -31,7 +31,7 @@ def dashboard(request: SignedIn) -> HttpResponseBase:
     context, top = scope.context(), scope.top
     overview = Overview(scope, scope.period)
     ranked = ranked_machines(scope, overview)
-    if wants_export(request) and not scope.form.errors:
+    if scope.may_export(request):
         rows = (exports.row_of(row.machine, row.totals, row.speaker) for row in rows_of(ranked, overview))
         return export(request, "machines", exports.COLUMNS, rows)
     page = page_of(request, ranked, size=20)

@@ -50,7 +50,7 @@ def ahead(request: SignedIn) -> HttpResponseBase:
     outlooks = sorted(
         (outlook_of(site, scope.assets) for site in scope.own_sites), key=lambda each: not each.risks
     )
-    if wants_export(request) and not scope.form.errors:
+    if scope.may_export(request):
         rows: Rows = (
             [
                 each.site.asset.tag,

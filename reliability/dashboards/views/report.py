@@ -5,12 +5,13 @@ from urllib.parse import urlencode
 
 from django.http import HttpResponseBase
 from django.shortcuts import render
+from django.utils.translation import gettext_lazy
 
 from plant.accounts.access import SignedIn
 from plant.assets.models import Asset
 from plant.downtime.exports import EVENT_COLUMNS, event_rows
 from plant.downtime.filters import in_period
-from plant.pages.exports import Rows, export_sheets, wants_export
+from plant.pages.exports import Rows, export_sheets
 from plant.work.compliance import compliance_of
 from plant.work.models import Order, Task
 from reliability.analysis import exports, wording
@@ -30,6 +31,9 @@ from .pages import group_rows
 
 SHOWN_MACHINES = 40
 SHOWN_EVENTS = 15
+AS_LOGGED = gettext_lazy(
+    "Here each event counts as it was logged: whole, in the period in which it began, and even if it overlaps another."
+)
 
 
 def _month_query(scope: Scope, first: date) -> str:
@@ -69,13 +73,14 @@ def report(request: SignedIn) -> HttpResponseBase:
         period.until or scope.today,
     )
     advice = _advice_on(top) if top and top.is_equipment else []
-    if wants_export(request) and not scope.form.errors:
+    if scope.may_export(request):
         summary: Rows = [
             ["figure", "this_period", "period_before"],
             ["of", str(top or ""), ""],
             *([name, getattr(period, name), getattr(compared, name, None)] for name in ("since", "until")),
             *([f"{each.name}_{each.unit}".rstrip("_"), each.value, each.before] for each in figures),
             ["pm_compliance", compliance.share, None],
+            ["breakdowns_and_modes_sheets", str(AS_LOGGED), None],
         ]
         sheets: dict[str, Rows] = {
             "summary": summary,
@@ -112,6 +117,8 @@ def report(request: SignedIn) -> HttpResponseBase:
         "later": _month_query(scope, month_after(first, 1)),
         "trend_chart": len(overview.over_time) > 1 and trend_chart(scope, overview, "downtime"),
         "downtime_chart": paretos["downtime_chart"],
+        "as_logged": AS_LOGGED,
+        "downtime_explained": AS_LOGGED if by == "component" else "",
         "modes_chart": paretos_of(modes)["count_chart"],
         "rows": [] if advice else rows_of(ranked[:SHOWN_MACHINES], overview),
         "machine_count": len(ranked),

@@ -98,6 +98,8 @@ def test_a_deactivated_user_gets_no_link_and_cannot_use_an_earlier_one(fitter, c
 
     [email] = mailoutbox
     assert SPENT in text_of(client.get(link_in(email)))
+    update_user(user=fitter, sites=None, is_active=True)
+    assert SPENT in text_of(client.get(link_in(email)))
 
 
 def test_an_address_gets_three_emails_an_hour(fitter, mailoutbox, time_machine):

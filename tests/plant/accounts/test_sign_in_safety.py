@@ -1,6 +1,7 @@
 import re
 from datetime import timedelta
 
+import pytest
 from django.utils import timezone
 
 from plant.accounts.models import User
@@ -23,10 +24,22 @@ def test_ten_wrong_passwords_in_any_case_block_that_user_for_a_while(db, client,
     assert sign_in("fitter") == 302
 
 
-def test_a_deactivated_users_session_and_token_stop_at_once(engineer, api):
+def test_guesses_at_the_old_password_are_throttled_and_an_admins_new_one_lifts_the_block(engineer, client):
+    typed = {"old_password": "wrong", "new_password1": "another phrase", "new_password2": "another phrase"}
+    assert [engineer.post("/accounts/password/", typed).status_code for _ in range(10)] == [200] * 9 + [429]
+
+    update_user(user=engineer.user, sites=None, password="set by an admin")
+
+    signed_in = client.post("/accounts/login/", {"username": "the-engineer", "password": "set by an admin"})
+    assert signed_in.status_code == 302
+
+
+@pytest.mark.parametrize("changes", [[False], [False, True]])
+def test_a_deactivated_users_session_and_token_end_at_once_and_for_good(engineer, api, changes):
     assert (engineer.get("/").status_code, api("GET", "/assets")[0]) == (200, 200)
     for user in User.objects.all():
-        update_user(user=user, sites=None, is_active=False)
+        for is_active in changes:
+            update_user(user=user, sites=None, is_active=is_active)
 
     assert (engineer.get("/").status_code, api("GET", "/assets")[0]) == (302, 401)
 

@@ -38,7 +38,7 @@ class Loggers:
     def _run(self, number):
         own, tries = self.acknowledged[number], number
         while not self.stopping:
-            start = datetime(2024, 9, 2) + timedelta(minutes=10 * (COUNT * len(own) + number))
+            start = datetime(2024, 4, 22) + timedelta(minutes=10 * (COUNT * len(own) + number))
             while (pk := self._send(start, tries := tries + 1)) is None:
                 time.sleep(0.1)
             own.append(pk)

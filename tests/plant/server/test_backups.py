@@ -1,4 +1,6 @@
+import io
 import json
+import uuid
 import zipfile
 
 import psycopg
@@ -9,8 +11,9 @@ from django.db import connection
 from plant.assets.models import Site
 from plant.downtime.models import Event
 from plant.server.backups import own_apps
+from plant.server.connecting import connect_when_ready
 from plant.server.embedded import embedded_database
-from tests.cases import DATA
+from plant.server.postgres import SetUpError
 from tests.processes import command
 from tests.records import log, run
 from tests.routes import whole_plant
@@ -34,6 +37,20 @@ def backup(transactional_db, site, tmp_path):
     whole_plant(site)
     run("backup", tmp_path / "plant é.zip")
     return tmp_path / "plant é.zip"
+
+
+def without_the_last_change(path):
+    edited = io.BytesIO()
+    with zipfile.ZipFile(path) as archive, zipfile.ZipFile(edited, "w") as copy:
+        for name in archive.namelist():
+            lines = archive.read(name).splitlines(keepends=True)
+            copy.writestr(name, b"".join(lines[:-1] if name == "downtime_eventchange" else lines))
+    return edited.getvalue()
+
+
+def as_if_encrypted(content):
+    flags = content.rindex(b"PK\x01\x02") + 8
+    return content[:flags] + bytes([content[flags] | 1]) + content[flags + 1 :]
 
 
 def empty():
@@ -62,7 +79,13 @@ def test_a_damaged_or_newer_file_restores_nothing_and_work_goes_on_after_a_good_
             json.loads(archive.read("manifest.json")),
         )
     empty()
-    for content in (b"", whole[:-40], whole[:inside] + bytes([whole[inside] ^ 1]) + whole[inside + 1 :]):
+    for content in (
+        b"",
+        whole[:-40],
+        without_the_last_change(backup),
+        as_if_encrypted(whole),
+        whole[:inside] + bytes([whole[inside] ^ 1]) + whole[inside + 1 :],
+    ):
         spoilt.write_bytes(content)
         with pytest.raises(CommandError, match="Nothing was restored"):
             run("restore", spoilt)
@@ -76,12 +99,38 @@ def test_a_damaged_or_newer_file_restores_nothing_and_work_goes_on_after_a_good_
     assert log(last.asset, "2024-06-01T10:00", 1).pk > last.pk
 
 
+def test_a_backup_replaces_only_an_earlier_one_and_not_with_nothing(transactional_db, site, tmp_path):
+    kept, link, letter = tmp_path / "kept.zip", tmp_path / "latest", tmp_path / "letter.txt"
+    letter.write_text("Dear all")
+    link.symlink_to(kept)
+    for path in (kept, link):
+        assert "1 site(s) and 0 event(s)" in run("backup", path)[0]
+    before = kept.read_bytes()
+
+    for path in (letter, tmp_path):
+        with pytest.raises(CommandError, match="is not a backup"):
+            run("backup", path)
+    empty()
+    with pytest.raises(CommandError, match="has no site"):
+        run("backup", kept)
+    assert (letter.read_text(), link.is_symlink(), kept.read_bytes()) == ("Dear all", True, before)
+
+
+def test_a_database_in_another_encoding_is_refused(database_url):
+    with psycopg.connect(database_url, autocommit=True) as server:
+        name = f"latin_{uuid.uuid4().hex}"
+        server.execute(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'SQL_ASCII' LOCALE 'C'")
+        try:
+            with pytest.raises(SetUpError, match="in UTF8"):
+                connect_when_ready(f"{database_url.rpartition('/')[0]}/{name}", patience=0)
+        finally:
+            server.execute(f"DROP DATABASE {name}")
+
+
 def test_an_upgrade_backs_up_first_that_backup_is_migrated_and_newer_records_are_refused(
-    transactional_db, tmp_path
+    transactional_db, folder
 ):
-    folder = tmp_path / "data"
     with embedded_database(folder) as url, psycopg.connect(url, autocommit=True) as database:
-        assert command(folder, "import_assets", DATA / "workshop/assets.csv").returncode == 0
         # As a release would have left it that had no RCM studies yet.
         assert command(folder, "migrate", "rcm", "zero").returncode == 0
         assert "Backing up" in command(folder, "report").stderr

@@ -16,17 +16,6 @@ from tests.processes import ROOT, Visitor, command, environment, eventually, is_
 from tests.records import PASSWORD
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    """Holds the workshop. As root, it lies in a folder that the database's user may not enter."""
-    folder = tmp_path_factory.mktemp("closed") / "plant data é"
-    folder.parent.chmod(0o700)
-    for name in ("assets", "log"):
-        result = command(folder, f"import_{name}", DATA / f"workshop/{name}.csv", LANG="xx_XX.UTF-8")
-        assert result.returncode == 0, result.stderr
-    return folder
-
-
 def test_a_command_prints_json_alone_and_leaves_nothing_running(folder):
     result = command(folder, "report", "--json")
 

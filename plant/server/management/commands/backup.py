@@ -3,8 +3,10 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
+from plant.assets.models import Site
+from plant.downtime.models import Event
 from plant.server import command
-from plant.server.backups import back_up
+from plant.server.backups import back_up, is_a_backup
 
 
 class Command(command.Command):
@@ -14,8 +16,24 @@ class Command(command.Command):
         parser.add_argument("file", metavar="FILE", type=Path)
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        sites, events = Site.objects.count(), Event.objects.count()
         try:
-            back_up(file)
+            _check(file, has_records=bool(sites))
+            back_up(file.resolve())
         except OSError as error:
             raise CommandError(f"Cannot write {file}: {error.strerror}.") from None
-        self.stdout.write(f"Backed up to {file}.")
+        self.stdout.write(f"Backed up {sites} site(s) and {events:,} event(s) to {file}.")
+
+
+def _check(file: Path, *, has_records: bool) -> None:
+    """An earlier backup is replaced, but nothing else is."""
+    if str(file) == "-":
+        raise CommandError("Give the name of a file. A backup cannot go to standard output.")
+    if not file.exists() or (file.is_file() and not file.stat().st_size):
+        return
+    if not (file.is_file() and is_a_backup(file)):
+        raise CommandError(f"{file} exists and is not a backup of Rawat. Choose another name.")
+    if not has_records:
+        raise CommandError(
+            f"This installation has no site, so {file} was left as it is. Check RAWAT_DATA_DIR and DATABASE_URL."
+        )
