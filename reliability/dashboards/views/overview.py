@@ -23,7 +23,7 @@ from reliability.dashboards.totals import Overview
 SOON = timedelta(days=30)
 # A group's availability as a whole reads all its events. With more than this, the user asks for it.
 MOST_EVENTS_AS_A_WHOLE = 10_000
-SHOWN_GROUPS, SHOWN_DUE = 24, 6
+SHOWN_GROUPS, SHOWN_DUE = 12, 6
 
 
 def dashboard(request: SignedIn) -> HttpResponseBase:
