@@ -89,7 +89,7 @@ def test_the_busiest_pages_take_these_queries_at_any_size(empty_queue, travel, e
 
     assert counts == {
         "dashboard": 18,
-        "dashboard by days": 22,
+        "dashboard by days": 24,
         "log": 5,
         "save": 43,
         "machine": 16,

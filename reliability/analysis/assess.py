@@ -111,6 +111,8 @@ def _analysis(history: History, fits: Fits, settings: AnalysisSettings) -> Analy
         **totals._asdict(),
         failures=len(lives.failures),
         age=history.age,
+        running_by=log.calendar.text if history.running_today and not down else "",
+        running_rate=history.clock.usual_rate,
         records_end=None if ended is None else _instant(ended),
         pool=f"{asset.equipment_class_id}{'-invented' * log.site.invented}"
         if asset.equipment_class_id

@@ -62,48 +62,65 @@ class StoredSums:
         self._since, self._until = since or date(1900, 1, 1), until or date(3999, 12, 31)
 
     def by_machine(self) -> dict[int, Totals]:
+        rows: QuerySet[Any, Any]
         if self._is_all_time:
             rows = Analysis.objects.filter(asset__in=self._machines).values_list("pk", *TOTALS)
-            return {row[0]: Totals._make(row[1:]) for row in rows if any(row[1:])}
-        return {pk: totals_in(sums) for (pk,), sums in self._summed("machine", with_years=True).items()}
+        else:
+            rows = (
+                self._whole(with_years=True).values_list("machine").annotate(*(Sum(name) for name in TOTALS))
+            )
+        found = {row[0]: Totals._make(row[1:]) for row in rows if any(row[1:])}
+        for _month, machine_ids, _site_ids, sums in self._cut_months:
+            for pk, each in zip(machine_ids, sums, strict=True):
+                if any(totals := totals_in(each)):
+                    found[pk] = found[pk] + totals if pk in found else totals
+        return found
 
     def by_site_and_period(self) -> dict[tuple[int, date], Floats]:
         """By the first day of each month. Where that `is_by_year`, whole years may stand for their months."""
-        keys = ("machine__site", "first_day")
         if (self._until - self._since).days > 365 * (MOST_YEARS_BY_MONTH - 1):
-            found = self._summed(*keys, with_years=True)
+            found = self._by_site_and_period(with_years=True)
             if is_by_year([first for _site, first in found]):
                 return found
-        return self._summed(*keys, with_years=False)
+        return self._by_site_and_period(with_years=False)
 
-    def _summed(self, *keys: str, with_years: bool) -> dict[Any, Floats]:
-        start, end = month_after(self._since - DAY), month_after(self._until + DAY, 0)
-        first_year, end_year = date((start - DAY).year + 1, 1, 1), date(end.year, 1, 1)
-        if with_years and first_year < end_year:
-            whole = (
-                _of(YEAR, first_year, end_year) | _of(MONTH, start, first_year) | _of(MONTH, end_year, end)
-            )
-        else:
-            whole = _of(MONTH, start, end)
-        found: dict[Any, Floats] = defaultdict(no_sums)
-        for row in self._rows.filter(whole).values_list(*keys).annotate(*(Sum(name) for name in SUMS)):
-            found[row[: len(keys)]] = np.array(row[len(keys) :], dtype=np.float64)
-        for month, sums in self._cut_months:
-            found[tuple(month[key] for key in keys)] += sums
+    def _by_site_and_period(self, *, with_years: bool) -> dict[tuple[int, date], Floats]:
+        rows = self._whole(with_years=with_years).values_list("machine__site", "first_day")
+        found = {
+            (row[0], row[1]): np.array(row[2:], dtype=np.float64)
+            for row in rows.annotate(*(Sum(name) for name in SUMS))
+        }
+        for month, _machine_ids, site_ids, sums in self._cut_months:
+            for site_id in set(site_ids):
+                if (of_site := sums[np.equal(site_ids, site_id)].sum(axis=0)).any():
+                    found[site_id, month] = of_site
         return found
 
+    def _whole(self, *, with_years: bool) -> QuerySet[PeriodTotal]:
+        """The months, or years and months, that lie wholly in the period."""
+        start, end = month_after(self._since - DAY), month_after(self._until + DAY, 0)
+        first_year, end_year = date((start - DAY).year + 1, 1, 1), date(end.year, 1, 1)
+        if not (with_years and first_year < end_year):
+            return self._rows.filter(_of(MONTH, start, end))
+        return self._rows.filter(
+            _of(YEAR, first_year, end_year) | _of(MONTH, start, first_year) | _of(MONTH, end_year, end)
+        )
+
     @cached_property
-    def _cut_months(self) -> list[tuple[dict[str, Any], Floats]]:
-        """Those of which the period takes only some days."""
-        ends = {self._since: self._since, self._until + DAY: self._until}
-        cut = [month_after(day, 0) for edge, day in ends.items() if edge.day != 1]
+    def _cut_months(self) -> list[tuple[date, tuple[int, ...], tuple[int, ...], Floats]]:
+        """Those of which the period takes only some days, with the machines, their sites, and a row of sums each."""
+        ends = ((self._since, self._since), (self._until + DAY, self._until))
         found = []
-        rows = self._rows.filter(months=MONTH, first_day__in=cut)
-        for month in rows.values("machine", "machine__site", "first_day", "days"):
-            stored = np.frombuffer(zlib.decompress(month["days"]), "<f8").reshape(-1, len(SUMS))
-            sums = Days(month["first_day"], stored).summed(self._since, self._until)
-            if sums.any():
-                found.append((dict(month), sums))
+        for month in {month_after(day, 0) for edge, day in ends if edge.day != 1}:
+            if rows := self._rows.filter(months=MONTH, first_day=month).values_list(
+                "machine", "machine__site", "days"
+            ):
+                machine_ids, site_ids, packed = zip(*rows, strict=True)
+                stored = np.frombuffer(b"".join(map(zlib.decompress, packed)), "<f8").reshape(
+                    len(rows), -1, len(SUMS)
+                )
+                sums = Days(month, stored.swapaxes(0, 1)).summed(self._since, self._until)
+                found.append((month, machine_ids, site_ids, sums))
         return found
 
 

@@ -17,7 +17,8 @@ from . import advising
 from .models import Analysis
 from .models.results import packed, unpacked
 
-BATCH = 200
+# A save waits while its machine is in the batch.
+BATCH = 50
 # Evidence drifts as a life runs on. Less than this changes no advice, and does not trouble the class.
 DRIFT = 0.01
 _STORING_LOCK = 1

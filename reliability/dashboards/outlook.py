@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from statistics import median
 
+from django.db.models import Func, JSONField
 from scipy import stats
 
 from plant.assets.models import AssetQuerySet, Level, Site
@@ -13,6 +14,10 @@ from reliability.analysis.models import Analysis
 from reliability.analysis.totals import TOTALS
 
 HORIZONS = (7, 30)
+# Most of an analysis's detail is of no use here, and a large site has ten thousand of them.
+_NEEDED = Func(
+    "detail", template="%(expressions)s - '{fits,modes,trend,advice}'::text[]", output_field=JSONField()
+)
 _NAMING = [f"asset__{name}" for name in ("name", "tag", "level", "parent", "machine__name", "machine__tag")]
 
 
@@ -83,8 +88,11 @@ def outlook_of(site: Site, assets: AssetQuerySet) -> Outlook:
     analyses = list(
         Analysis.objects.filter(asset__in=assets.filter(site=site).in_service())
         .select_related("asset__machine")
-        .only(*TOTALS, "interval", "saving", "yearly_saving", "failures", "age", "notes", "detail", *_NAMING)
+        .only(*TOTALS, "interval", "saving", "yearly_saving", "failures", "age", "notes", *_NAMING)
+        .annotate(needed=_NEEDED)
     )
+    for each in analyses:
+        each.detail = vars(each)["needed"]
     running = [each for each in analyses if each.detail["basis"]["running_today"]]
     failing = [
         each

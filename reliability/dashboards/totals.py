@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 
+import numpy as np
 from django.db.models import Exists, OuterRef
 from django.utils import timezone
 from django.utils.functional import cached_property
@@ -14,8 +15,8 @@ from plant.assets.periods import Floats
 from plant.downtime.machine_log import read_logs
 from plant.downtime.models import Event, Kind
 from reliability.analysis.assess import failure_costs_of, histories_of
-from reliability.analysis.catching_up import sums_since_assessed
-from reliability.analysis.days import Days, Spending, days_of, spending_in, totals_in
+from reliability.analysis.catching_up import hours_since_assessed
+from reliability.analysis.days import SUMS, Days, Spending, days_of, spending_in, totals_in
 from reliability.analysis.groups import own_breakdowns
 from reliability.analysis.models import Analysis
 from reliability.analysis.period_totals import StoredSums, is_by_year, no_sums
@@ -46,8 +47,10 @@ class Overview:
         if self._component:
             return {self._component.pk: self.of_machines}
         found = self._stored.by_machine()
-        for pk, _site, _month, sums in self._unassessed:
-            found[pk] = found.get(pk, Totals()) + totals_in(sums)
+        for _site, _month, hours in self._unassessed:
+            for pk, more in hours.items():
+                *others, operating = found.get(pk) or Totals()
+                found[pk] = Totals._make([*others, operating + more])
         return found
 
     @cached_property
@@ -105,14 +108,18 @@ class Overview:
     def _machine_rows(self) -> list[Row]:
         if self._component:
             return list(self._in_period(self._component, _days_of_component(self._component)))
-        return [*self._stored_rows, *(row[1:] for row in self._unassessed)]
+        operating = np.array([name == "operating_hours" for name in SUMS])
+        return [
+            *self._stored_rows,
+            *((site, month, operating * sum(hours.values())) for site, month, hours in self._unassessed),
+        ]
 
     @cached_property
     def _stored_rows(self) -> list[Row]:
         return [(*key, sums) for key, sums in self._stored.by_site_and_period().items()]
 
     @cached_property
-    def _unassessed(self) -> list[tuple[int, int, date, Floats]]:
+    def _unassessed(self) -> list[tuple[int, date, dict[int, float]]]:
         """In a short period, a stop that was just logged would else be set against too few operating hours."""
         since, until, today = self._period.since, self._period.until, self._scope.today
         first = max(
@@ -120,7 +127,7 @@ class Overview:
         )
         if today - first > SHORT_PERIOD:
             return []
-        return list(sums_since_assessed(self._scope.assets.machines(), since, until, timezone.now()))
+        return list(hours_since_assessed(self._scope.assets.machines(), since, until, timezone.now()))
 
     @cached_property
     def _groups(self) -> dict[Asset, list[Row]]:

@@ -77,6 +77,9 @@ class Analysis(StoredTotals):
     # When the records stop, if that is before today.
     records_end = models.DateTimeField(null=True)
     due = models.DateTimeField(null=True)
+    # While its clock runs on from `as_of`: its calendar, and its operating hours for each hour of that.
+    running_by = models.CharField(max_length=500, blank=True)
+    running_rate = models.FloatField(default=0)
     notes = models.JSONField()
     # The hours of each life in order, negative for a suspension. See `packed_lives`.
     life_hours = models.BinaryField()
