@@ -100,7 +100,8 @@ def outlook_of(site: Site, assets: AssetQuerySet) -> Outlook:
         if (each.breakdowns or each.law) and not each.detail["basis"]["by_components"]
     ]
     costs = [each.failure_cost for each in failing if each.failure_cost]
-    risks = [_risk(each, median(costs) if costs else None) for each in failing]
+    usual_cost = median(costs) if costs else None
+    risks = [_risk(each, usual_cost) for each in failing]
 
     # A machine's count takes in its components'.
     present = {each.pk for each in running}
