@@ -52,6 +52,12 @@ def end_of_day(day: date, zone: tzinfo) -> datetime:
     return start_of_day(day + timedelta(days=1), zone)
 
 
+def month_after(day: date, months: int = 1) -> date:
+    """The first day of that month."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, 1)
+
+
 def same_clock_time(moment: datetime, old_zone: tzinfo, new_zone: tzinfo) -> datetime:
     return wall_clock(moment, old_zone).replace(tzinfo=new_zone).astimezone(UTC)
 

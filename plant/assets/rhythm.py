@@ -11,6 +11,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
+from plant.assets.local_time import month_after
 from plant.assets.periods import YEAR_DAYS
 from plant.pages import formats
 
@@ -71,8 +72,8 @@ class Rhythm(NamedTuple):
         """Always counted from the first, so that the 31st comes back after a short month."""
         if self.unit != Unit.MONTHS:
             return first + timedelta(days=round(self.days) * number)
-        year, month = divmod(first.year * 12 + first.month - 1 + int(self.every) * number, 12)
-        return date(year, month + 1, min(first.day, calendar.monthrange(year, month + 1)[1]))
+        month = month_after(first, int(self.every) * number)
+        return month.replace(day=min(first.day, calendar.monthrange(month.year, month.month)[1]))
 
     def first_after(self, first: date, day: date) -> date:
         """The first day of the series that is later than `day`."""

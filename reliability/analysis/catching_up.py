@@ -7,11 +7,10 @@ from datetime import date, datetime
 import numpy as np
 from django.db.models import QuerySet
 
-from plant.assets.local_time import end_of_day, start_of_day
+from plant.assets.local_time import end_of_day, month_after, start_of_day
 from plant.assets.models import Asset, Site
 from plant.assets.periods import HOUR
 
-from .days import month_after
 from .models import Analysis
 from .models.results import FRESH_FOR
 

@@ -35,12 +35,14 @@ class Costing:
 def costing_of(
     site: Site, lineage: list[Asset], *, planned_hours: float | None, repair_hours: float | None
 ) -> Costing:
-    (planned, one), (failure, other) = (
-        _cost("cost_planned", lineage, planned_hours),
-        _cost("cost_failure", lineage, repair_hours),
-    )
+    planned, planned_is_built = _cost("cost_planned", lineage, planned_hours)
+    failure, failure_is_built = _cost("cost_failure", lineage, repair_hours)
     if planned and failure:
-        return Costing(Costs(planned=planned, failure=failure), assumed=False, built_up=one or other)
+        return Costing(
+            Costs(planned=planned, failure=failure),
+            assumed=False,
+            built_up=planned_is_built or failure_is_built,
+        )
     return Costing(Costs(planned=1, failure=site.cost_ratio), assumed=True)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from plant.assets.local_time import start_of_day
+from plant.assets.local_time import month_after, start_of_day
 from plant.assets.periods import Floats, Periods
 from plant.downtime.clock import Placed
 
@@ -46,12 +46,6 @@ def totals_in(sums: Floats) -> Totals:
 
 def spending_in(sums: Floats) -> Spending:
     return Spending._make(typed(sums)[len(TOTALS) :])
-
-
-def month_after(day: date, months: int = 1) -> date:
-    """The first day of that month."""
-    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    return date(year, month + 1, 1)
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,12 @@ import numpy as np
 from django.db.models import Q, QuerySet, Sum
 from django.utils.functional import cached_property
 
+from plant.assets.local_time import month_after
 from plant.assets.models import Asset
 from plant.assets.periods import Floats
 from plant.history.bulk import copy_in
 
-from .days import SUMS, Days, month_after, totals_in, typed
+from .days import SUMS, Days, totals_in, typed
 from .models import Analysis, PeriodTotal
 from .totals import TOTALS, Totals
 

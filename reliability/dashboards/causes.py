@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy
 
 from plant.assets.models import Asset
 from plant.downtime.filters import same_words
-from plant.downtime.models import FailureMode
+from plant.downtime.models import LENGTH, FailureMode
 from reliability.analysis.paretos import Share
 
 from .scope import Scope
@@ -46,16 +46,16 @@ def groups_of(scope: Scope, by: str) -> list[Group]:
         "mode": F("failure_mode"),
         "cause": same_words("cause"),
     }[by]
-    length, has_waiting = F("end") - F("start"), Q(waiting_hours__isnull=False, end__isnull=False)
+    has_waiting = Q(waiting_hours__isnull=False, end__isnull=False)
     rows = list(
         scope.breakdowns()
         .values(group=key)
         .annotate(
             count=Count("pk"),
             repairs=Count("end"),
-            length=Sum(length, default=timedelta()),
+            length=Sum(LENGTH, default=timedelta()),
             waiting=Sum("waiting_hours", filter=has_waiting, default=0),
-            with_waiting=Sum(length, filter=has_waiting, default=timedelta()),
+            with_waiting=Sum(LENGTH, filter=has_waiting, default=timedelta()),
             site_pk=Min("site"),
             **({"words": Min("cause")} if by == "cause" else {}),
         )
@@ -79,9 +79,13 @@ def groups_of(scope: Scope, by: str) -> list[Group]:
 
 def _names(scope: Scope, by: str, rows: list[Any]) -> list[tuple[str, str]]:
     if by in ("mode", "cause"):
-        modes = FailureMode.objects.in_bulk([row["group"] for row in rows if row["group"] and by == "mode"])
+        if by == "mode":
+            modes = FailureMode.objects.filter(pk__in=[row["group"] for row in rows])
+            words = dict(modes.values_list("pk", "name"))
+        else:
+            words = {row["group"]: row["words"] for row in rows}
         return [
-            (row["words"] if by == "cause" else modes[row["group"]].name, scope.log_url(**{by: row["group"]}))
+            (words[row["group"]], scope.log_url(**{by: row["group"]}))
             if row["group"]
             else (_("Not stated"), scope.log_url(lacks=by))
             for row in rows

@@ -16,6 +16,7 @@ from django.utils.translation import gettext_lazy as _
 from plant.accounts.access import SignedIn
 from plant.accounts.models import User
 from plant.assets.forms.fields import AssetField
+from plant.assets.local_time import month_after
 from plant.assets.models import Asset, AssetQuerySet, Site
 from plant.downtime.filters import in_period
 from plant.downtime.models import Event, EventQuerySet, Kind
@@ -23,7 +24,6 @@ from plant.pages import formats
 from plant.pages.addresses import id_parameter
 from plant.pages.exports import wants_export
 from plant.pages.forms import DateInput, Form
-from reliability.analysis.days import month_after
 from reliability.analysis.services import refresh, stale_machines
 from reliability.analysis.tasks import sweep_soon
 

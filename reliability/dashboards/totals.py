@@ -49,8 +49,7 @@ class Overview:
         found = self._stored.by_machine()
         for _site, _month, hours in self._unassessed:
             for pk, more in hours.items():
-                *others, operating = found.get(pk) or Totals()
-                found[pk] = Totals._make([*others, operating + more])
+                found[pk] = found.get(pk, Totals()) + Totals(operating_hours=more)
         return found
 
     @cached_property

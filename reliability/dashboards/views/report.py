@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext_lazy
 
 from plant.accounts.access import SignedIn
+from plant.assets.local_time import month_after
 from plant.assets.models import Asset
 from plant.downtime.exports import EVENT_COLUMNS, event_rows
 from plant.downtime.filters import in_period
@@ -15,7 +16,6 @@ from plant.pages.exports import Rows, export_sheets
 from plant.work.compliance import compliance_of
 from plant.work.models import Order, Task
 from reliability.analysis import exports, wording
-from reliability.analysis.days import month_after
 from reliability.analysis.models import Analysis
 from reliability.analysis.note_texts import text_of
 from reliability.analysis.notes import CAUTIONS
