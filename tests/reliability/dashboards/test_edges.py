@@ -100,3 +100,15 @@ def test_no_file_is_given_of_figures_that_are_being_reassessed(engineer, site, a
 def test_a_period_with_an_open_end_says_so():
     day = date(2024, 3, 5)
     assert [str(Period(day)), str(Period(None, day))] == ["From 5 Mar 2024", "Until 5 Mar 2024"]
+
+
+def test_the_jack_knife_sets_each_parts_count_against_its_mean_repair(engineer, pump, seal):
+    log(pump, "2024-02-01T08:00", 12)
+    for day, hours in ((2, 1), (3, 2), (4, 3)):
+        log(seal, f"2024-02-0{day}T08:00", hours)
+
+    chart = engineer.get("/dashboard/causes/").context["jack_knife"]
+
+    upright, level = chart["layout"]["shapes"]
+    assert (chart["data"][0]["x"], chart["data"][0]["y"]) == ([1, 3], [12, 2])
+    assert (upright["x0"], level["y0"]) == (4 / 2, 18 / 4)
