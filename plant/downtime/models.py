@@ -17,7 +17,7 @@ LENGTH = F("end") - F("start")
 
 
 class Kind(models.TextChoices):
-    """Every kind stops the clock."""
+    """Every kind stops the clock, unless the machine ran on."""
 
     BREAKDOWN = "breakdown", _("Breakdown")  # a failure, which makes the asset new
     RENEWAL = "renewal", _("Renewal")  # makes it and everything under it new
@@ -85,6 +85,10 @@ class Event(Editable):
     date_only = models.BooleanField(_("time of day unknown"), default=False)
     end = models.DateTimeField(_("end"), null=True, blank=True)
     still_down = models.BooleanField(_("still down"), default=False)
+    # The job was done while the machine kept running. Its end is its start, so it stops no clock.
+    ran_on = models.BooleanField(_("the machine ran on"), default=False, db_default=False)
+    # When its ticket was closed, where that was not the end of the stop.
+    ticket_closed = models.DateTimeField(_("ticket closed"), null=True, blank=True)
 
     failure_mode = models.ForeignKey(
         FailureMode,
@@ -133,6 +137,9 @@ class Event(Editable):
         constraints = [
             models.CheckConstraint(condition=Q(end__gte=F("start")), name="event_ends_after_start"),
             models.CheckConstraint(condition=Q(still_down=False) | Q(end=None), name="still_down_has_no_end"),
+            models.CheckConstraint(
+                condition=Q(ran_on=False) | Q(end__isnull=False, end=F("start")), name="ran_on_has_no_length"
+            ),
             models.UniqueConstraint(
                 fields=["submission"], condition=~Q(submission=""), name="submitted_once"
             ),
