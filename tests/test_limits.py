@@ -13,10 +13,10 @@ from plant.assets.models import Asset
 from plant.assets.services.tree import add_asset, update_asset
 from plant.downtime.models import Event
 from plant.pages import exports
-from plant.transfer.importing import matching
-from plant.transfer.reading import markup, workbooks
-from plant.transfer.reading.choices import Choices
+from plant.transfer.choices import Choices
+from plant.transfer.formats import markup, workbooks
 from plant.transfer.services import preview
+from plant.transfer.storing import matching
 from reliability.systems import diagram
 from tests.lines import small_line
 from tests.records import errors_of, text_of
@@ -252,21 +252,21 @@ def test_the_preview_of_an_import_past_a_limit(pump, subject, header, row, count
 
 
 def test_a_log_that_adds_too_many_assets(site, monkeypatch):
-    monkeypatch.setattr(matching, "MOST_NEW_ASSETS", 3)
+    monkeypatch.setattr(matching, "MAX_NEW_ASSETS", 3)
 
     [problem] = problems_with(rows("site,asset,start", "WORKS,M{},2024-01-01", 4), "log")
     assert "can add 3 assets" in problem
 
 
 def test_a_workbook_that_takes_too_long(monkeypatch):
-    monkeypatch.setattr(workbooks, "MOST_SECONDS", 0)
+    monkeypatch.setattr(workbooks, "MAX_SECONDS", 0)
 
     with pytest.raises(ValidationError, match="takes too long"):
         workbooks.read_workbook(xlsx([["asset"]]))
 
 
 def test_a_small_html_table_cannot_span_millions_of_cells(db, monkeypatch):
-    monkeypatch.setattr(markup, "MOST_CELLS", 4000)
+    monkeypatch.setattr(markup, "MAX_CELLS", 4000)
 
     [problem] = problems_with("<table>" + "<tr><td colspan=500>x" * 9, "log")
     assert "spans too many cells" in problem

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from plant.assets.models import Asset
 from plant.assets.names import key_of
 from plant.history.tracking import check_fields, saved
-from plant.transfer.importing.base import Importer, Progress
-from plant.transfer.importing.effects import Effects
-from plant.transfer.reading.choices import CellError, quoted
-from plant.transfer.reading.parts import PartRow, read_parts
+from plant.transfer.choices import CellError, quoted
+from plant.transfer.meaning.parts import PartRow, read_parts
+from plant.transfer.storing.base import Importer, Progress
+from plant.transfer.storing.effects import Effects
 
 from .models import Fit, Move, Movement, Part
 

@@ -10,11 +10,11 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import CommandError, CommandParser
 
 from plant.server import command
+from plant.transfer.cells.numbers import MARKS
+from plant.transfer.formats.sheets import MAX_BYTES, too_large
 
+from .choices import DATE_ORDERS, NOW, Choices, Findings, Question
 from .models import Import
-from .reading.choices import DATE_ORDERS, NOW, Choices, Findings, Question
-from .reading.numbers import MARKS
-from .reading.sheets import MOST_BYTES, too_large
 from .services import Outcome, preview, run_import
 
 SHOWN_ROWS = 20
@@ -59,10 +59,10 @@ class FileCommand(command.Command):
     def content_of(self, name: str) -> bytes:
         try:
             with Path(name).open("rb") as file:
-                content = file.read(MOST_BYTES + 1)
+                content = file.read(MAX_BYTES + 1)
         except OSError as error:
             raise CommandError(f"Cannot read {name}: {error.strerror}.") from None
-        if len(content) > MOST_BYTES:
+        if len(content) > MAX_BYTES:
             raise too_large()
         return content
 

@@ -55,7 +55,7 @@ class Import(models.Model):
     summary = models.JSONField(default=dict)
     # A header and rows, for downloading.
     rejected = models.JSONField(default=list)
-    # What undoing it needs: see `importing.effects`.
+    # What undoing it needs: see `storing.effects`.
     effects = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
 
     objects = ImportQuerySet.as_manager()

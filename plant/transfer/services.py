@@ -10,18 +10,18 @@ from django.utils.translation import gettext as _
 from plant.accounts.models import User
 from plant.assets.names import key_of
 from plant.assets.signals import touching_once
+from plant.transfer.columns.mapping import choose_table, map_columns
+from plant.transfer.formats.files import read_sheets
+from plant.transfer.formats.sheets import UnreadableError, text_of
+from plant.transfer.storing.base import Importer, Progress
+from plant.transfer.storing.effects import Effects
+from plant.transfer.storing.hierarchy import HierarchyImporter
+from plant.transfer.storing.log import LogImporter
+from plant.transfer.storing.readings import ReadingsImporter
+from plant.transfer.storing.undo import undo_effects
 
-from .importing.base import Importer, Progress
-from .importing.effects import Effects
-from .importing.hierarchy import HierarchyImporter
-from .importing.log import LogImporter
-from .importing.readings import ReadingsImporter
-from .importing.undo import undo_effects
+from .choices import Choices, Findings
 from .models import Import, Layout, State, Subject
-from .reading.choices import Choices, Findings
-from .reading.files import read_sheets
-from .reading.mapping import choose_table, map_columns
-from .reading.sheets import UnreadableError, text_of
 
 # Other apps add theirs.
 IMPORTERS: dict[str, type[Importer]] = {

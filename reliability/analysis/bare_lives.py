@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from plant.assets.names import key_of
-from plant.transfer.reading.lives import LifeRow
+from plant.transfer.meaning.lives import LifeRow
 from reliability.methods import (
     Advice,
     Costs,

@@ -5,7 +5,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from plant.pages.forms import EditForm, Form
-from plant.transfer.forms import TableFileField
+from plant.transfer.pages.forms import TableFileField
 from reliability.methods import law_from_dict
 from reliability.methods.fitting import USUAL_FAMILIES
 

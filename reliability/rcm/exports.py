@@ -1,7 +1,7 @@
 """The worksheets as tables. The FMEA's headers are those that its import reads."""
 
 from plant.pages.exports import Rows, Value
-from plant.transfer.reading.fmea import RATINGS, TEXTS
+from plant.transfer.meaning.fmea import RATINGS, TEXTS
 
 from . import wording
 from .worksheets import Row, Worksheets

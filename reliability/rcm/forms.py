@@ -8,7 +8,7 @@ from plant.assets.forms.fields import AssetField
 from plant.assets.models import Asset
 from plant.downtime.modes import modes_to_offer
 from plant.pages.forms import EditForm, Form, RecordForm, SuggestingInput
-from plant.transfer.reading.fmea import RATINGS, TEXTS
+from plant.transfer.meaning.fmea import RATINGS, TEXTS
 
 from .models import Entry, Function, FunctionalFailure, Subsystem
 from .proposals import UNSCHEDULED, USUAL_SURVIVING_PERCENT, USUAL_UNAVAILABLE_PERCENT, Rating, inputs_for

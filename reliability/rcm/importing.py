@@ -13,12 +13,12 @@ from plant.assets.names import key_of
 from plant.downtime.models import FailureMode
 from plant.downtime.modes import mode_named, modes_by_key
 from plant.history.tracking import check_fields, saved
-from plant.transfer.importing.base import Importer, Progress
-from plant.transfer.importing.effects import Effects
-from plant.transfer.importing.matching import SiteAssets
-from plant.transfer.reading.choices import CellError
-from plant.transfer.reading.fmea import RATINGS, FmeaRow, read_fmea
-from plant.transfer.reading.sheets import UnreadableError
+from plant.transfer.choices import CellError
+from plant.transfer.formats.sheets import UnreadableError
+from plant.transfer.meaning.fmea import RATINGS, FmeaRow, read_fmea
+from plant.transfer.storing.base import Importer, Progress
+from plant.transfer.storing.effects import Effects
+from plant.transfer.storing.matching import SiteAssets
 
 from .models import Entry, Function, FunctionalFailure, OfStudy, Study, Subsystem
 from .services import MOST_ENTRIES, study_of

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from plant.pages import formats
-from plant.transfer.reading.fmea import RATINGS
+from plant.transfer.meaning.fmea import RATINGS
 
 from .models import SiteScales
 

@@ -10,7 +10,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from plant.assets.models import Asset
 from plant.assets.names import key_of, natural_order
-from plant.transfer.reading.fmea import RATINGS
+from plant.transfer.meaning.fmea import RATINGS
 
 from . import wording
 from .evidence import Evidence, evidence_on

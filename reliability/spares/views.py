@@ -14,7 +14,7 @@ from plant.pages.paging import page_of
 from plant.stores.models import Part
 from plant.stores.services import save_part
 from plant.stores.views import visible_part
-from plant.transfer.reading.parts import NOT_SET
+from plant.transfer.meaning.parts import NOT_SET
 
 from .sizing import Sized, size_part, size_parts
 

@@ -8,8 +8,8 @@ from django.utils import timezone
 from plant import __version__
 from plant.accounts.services import create_user
 from plant.accounts.tokens import create_token
+from plant.transfer.choices import Choices
 from plant.transfer.models import Import
-from plant.transfer.reading.choices import Choices
 from plant.transfer.services import run_import, start_import
 from plant.work.models import Subscription
 from plant.work.services import complete_order, raise_corrective, raise_now

@@ -13,8 +13,8 @@ from plant.accounts.access import SignedIn
 from plant.pages import formats
 from plant.pages.exports import export_sheets, wants_export
 from plant.pages.forms import posted
-from plant.transfer.reading.choices import Choices, Findings
-from plant.transfer.reading.lives import LifeRow, read_lives
+from plant.transfer.choices import Choices, Findings
+from plant.transfer.meaning.lives import LifeRow, read_lives
 from reliability.analysis import trend_charts
 from reliability.analysis.bare_lives import costing_for, histories_in, mean_of
 from reliability.analysis.fit_report import Entry, FitReport

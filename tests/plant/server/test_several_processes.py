@@ -12,7 +12,7 @@ import psycopg
 import pytest
 import yaml
 
-from plant.transfer.views import SMALL_FILE_BYTES
+from plant.transfer.pages.views import SMALL_FILE_BYTES
 from reliability.analysis.tasks import BLOCK
 from tests.cases import assert_agrees
 from tests.plant.server.loggers import Loggers

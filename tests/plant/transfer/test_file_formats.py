@@ -7,8 +7,8 @@ from datetime import date, datetime, time, timedelta
 import pytest
 import xlsxwriter
 
-from plant.transfer.reading import sheets, workbooks
-from plant.transfer.reading.files import read_sheets
+from plant.transfer.formats import sheets, workbooks
+from plant.transfer.formats.files import read_sheets
 from tests.workbooks import ods, xls, xlsx
 
 ONE = [("Pump", "2024-03-15 13:55", 1.5)]
@@ -113,13 +113,13 @@ def test_the_limits_on_rows_bytes_and_unpacked_size(dry_run, monkeypatch):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sheet.xml", bytes(3 * 2**20))
-    monkeypatch.setattr(workbooks, "MOST_UNPACKED_BYTES", 2 * 2**20)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 2 * 2**20)
 
     assert (
         "more than 250,000 rows"
-        in dry_run("asset,start\n" + "A,2024-01-01\n" * (sheets.MOST_LINES + 1))["error"]
+        in dry_run("asset,start\n" + "A,2024-01-01\n" * (sheets.MAX_LINES + 1))["error"]
     )
-    assert "larger than 50 MB" in dry_run(bytes(sheets.MOST_BYTES + 1))["error"]
+    assert "larger than 50 MB" in dry_run(bytes(sheets.MAX_BYTES + 1))["error"]
     assert "unpacks to more than 2 MB" in dry_run(packed.getvalue())["error"]
 
 

@@ -11,11 +11,11 @@ from django.core.exceptions import ValidationError
 from django.db import connection, transaction
 from hypothesis import strategies as st
 
+from plant.transfer.choices import Choices, Findings
+from plant.transfer.formats.files import read_sheets
+from plant.transfer.formats.sheets import text_of
+from plant.transfer.meaning.lives import read_lives
 from plant.transfer.models import Import
-from plant.transfer.reading.choices import Choices, Findings
-from plant.transfer.reading.files import read_sheets
-from plant.transfer.reading.lives import read_lives
-from plant.transfer.reading.sheets import text_of
 from plant.transfer.services import preview, run_import
 from tests.cases import DATA
 from tests.fuzzing import fuzzed

@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from plant.transfer.reading.choices import Choices
+from plant.transfer.choices import Choices
 from plant.transfer.services import preview
 from tests.cases import DATA
 

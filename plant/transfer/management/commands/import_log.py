@@ -1,8 +1,8 @@
 from django.core.management.base import CommandParser
 
+from plant.transfer.choices import SECONDS_IN
 from plant.transfer.command import ImportCommand, last_day, pair
 from plant.transfer.models import Subject
-from plant.transfer.reading.choices import SECONDS_IN
 
 
 class Command(ImportCommand):

@@ -4,9 +4,9 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 
 from plant.pages import formats
+from plant.transfer.choices import Findings
 from plant.transfer.command import FileCommand
-from plant.transfer.reading.choices import Findings
-from plant.transfer.reading.lives import read_lives
+from plant.transfer.meaning.lives import read_lives
 from reliability.analysis.bare_lives import costing_for, histories_in, mean_of
 from reliability.analysis.models.choices import Family, Method, Ranks
 from reliability.analysis.wording import parameters

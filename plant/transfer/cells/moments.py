@@ -1,0 +1,121 @@
+"""A point in time that may be spread over several columns: a date and a time, or year, month and day."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta, tzinfo
+from typing import NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from plant.assets.local_time import instant, start_of_day
+from plant.transfer.choices import CellError, quoted
+from plant.transfer.formats.sheets import Cell, text_of
+from plant.transfer.vocabulary import is_empty, month_named
+
+from .dates import Dates, stamp_of
+from .times import DAY, MIDNIGHT, TimeOfDay, elapsed_in, plain, range_in, time_in
+
+
+class Moment(NamedTuple):
+    day: date | None
+    time: TimeOfDay | None
+    # The end of a range of times.
+    until: TimeOfDay | None = None
+
+    def at(self, zone: tzinfo, *, after: datetime | None = None) -> datetime:
+        assert self.day is not None
+        try:
+            if self.time is None:
+                return start_of_day(self.day, zone)
+            return instant(
+                datetime.combine(self.day, time.min, self.time.zone) + self.time.elapsed, zone, after=after
+            )
+        except ValidationError as error:
+            raise CellError(" ".join(error.messages)) from None
+        except OverflowError:
+            raise CellError(
+                _("The year %(year)s is too far in the future.") % {"year": self.day.year}
+            ) from None
+
+
+def times_of(cell: Cell) -> tuple[TimeOfDay, TimeOfDay | None] | None:
+    """The time, or range of times, in a cell that holds nothing else. A bare number is none."""
+    if (elapsed := elapsed_in(cell)) is not None:
+        return TimeOfDay(elapsed if elapsed == DAY else elapsed % DAY), None
+    if not isinstance(cell, str) or len(cell) > 40:
+        return None
+    text = plain(cell)
+    return range_in(text) or ((single, None) if (single := time_in(text)) else None)
+
+
+class Moments:
+    """Reads one date column, with the time column that goes with it."""
+
+    def __init__(
+        self, dates: Dates, date_cells: list[Cell], time_cells: list[Cell], written_like: Sequence[Cell] = ()
+    ) -> None:
+        self._dates = dates
+        # A workbook's cell at midnight comes back as a bare date, and so does a whole serial number.
+        own, others = (_have_times(cells) for cells in (date_cells, written_like))
+        few_others = others if len(own) < 5 else []
+        self._bare_is_midnight = not time_cells and 2 * sum(own + few_others) >= max(len(own + few_others), 1)
+        numbers = [cell for cell in time_cells if isinstance(cell, float)]
+        self._in_days = bool(numbers) and max(numbers) <= 1
+        # 20.3 is a time typed as "20.30", unless the column could as well hold hours with decimals.
+        hundredths = {round(number % 1 * 100) for number in numbers}
+        self._typed_with_point = bool(hundredths - {0, 25, 50}) and max(hundredths) < 60
+
+    def read(self, date_cell: Cell, time_cell: Cell = "") -> Moment:
+        if only_times := times_of(date_cell):
+            return Moment(None, *only_times)
+        day, stamp = self._dates.read(date_cell) or (None, None)
+        if not is_empty(time_cell):
+            return Moment(day, *self._times(time_cell))
+        if stamp is None:
+            return Moment(None, None)
+        if stamp.time is None and self._bare_is_midnight and _is_date_cell(date_cell):
+            return Moment(day, MIDNIGHT)
+        return Moment(day, stamp.time, stamp.until)
+
+    def _times(self, cell: Cell) -> tuple[TimeOfDay, TimeOfDay | None]:
+        if found := times_of(cell):
+            return found
+        text = text_of(cell)
+        if isinstance(cell, float) and self._in_days and cell >= 0:
+            return TimeOfDay(timedelta(seconds=round(cell * 86_400))), None
+        if isinstance(cell, float) and self._typed_with_point:
+            text = f"{cell:.2f}"
+        elif text.isascii() and text.isdecimal() and len(text) <= 6:  # 7, 0730 or 073000
+            digits = text.zfill(len(text) + len(text) % 2).ljust(6, "0")
+            text = f"{digits[:2]}:{digits[2:4]}:{digits[4:]}"
+        elif text[:-1].isdecimal() and text[-1] in "hH":
+            text = f"{text[:-1]}:00"
+        elif (stamp := stamp_of(cell)) and stamp.time:
+            return stamp.time, stamp.until
+        else:
+            text = text.replace(",", ":") if isinstance(cell, str) else ""
+        if single := time_in(text):
+            return single, None
+        raise CellError(
+            _("%(value)s is not a time of day. Write it like 14:30.") % {"value": quoted(text_of(cell))}
+        )
+
+
+def _is_date_cell(cell: Cell) -> bool:
+    """A workbook's date, or the serial number of one."""
+    return not isinstance(cell, str) or (cell[:5].isdecimal() and cell[5:6] in ("", ".", ","))
+
+
+def _have_times(cells: Sequence[Cell]) -> list[bool]:
+    return [bool(stamp.time) for cell in cells[:2000] if _is_date_cell(cell) and (stamp := stamp_of(cell))]
+
+
+def joined_date(year: Cell, month: Cell, day: Cell) -> Cell:
+    """The cell that three columns make together."""
+    parts = [text_of(each) for each in (year, month, day)]
+    if all(map(is_empty, parts)):
+        return ""
+    parts[1] = str(month_named(parts[1]) or parts[1])
+    if len(parts[0]) == 2:
+        parts[0] = f"20{parts[0]}"
+    return "-".join(parts)

@@ -1,0 +1,120 @@
+"""Numbers, whose decimal mark is told from the rest of their column."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from plant.transfer.choices import CellError, Choices, Findings, Question, UnsettledError, quoted
+from plant.transfer.formats.sheets import Cell, text_of
+from plant.transfer.vocabulary import is_empty
+
+MARKS = {"point": ".", "comma": ","}
+_GROUPED_BY = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{2,3}})*\{mark}\d{{3}}") for mark in ".,"}
+_SHAPE = re.compile(r"([-+]?)([\d.,]*\d[\d.,]*)((?:[eE][-+]?\d{1,3})?)", re.ASCII)
+
+
+def _plain(text: str) -> str:
+    if not text.isascii():
+        text = (
+            unicodedata.normalize("NFKC", text)
+            .replace("\N{MINUS SIGN}", "-")
+            .replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
+        )
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1]}"
+    elif text.endswith("-"):
+        text = f"-{text[:-1]}"
+    return re.sub(r"(?<=\d)[ '](?=\d{3}(?!\d))", "", text)
+
+
+def _readings(text: str) -> dict[str, Decimal]:
+    """What the text is under each decimal mark that it can have."""
+    match = _SHAPE.fullmatch(_plain(text)) if len(text) < 50 else None
+    if match is None:
+        return {}
+    sign, digits, exponent = match.groups()
+    found = {}
+    for mark, other in (".,", ",."):
+        whole, _mark, fraction = digits.partition(mark)
+        if (not whole or whole.isdecimal() or _GROUPED_BY[other].fullmatch(whole)) and (
+            fraction or "0"
+        ).isdecimal():
+            found[mark] = Decimal(f"{sign}{whole.replace(other, '') or 0}.{fraction or 0}{exponent}")
+    return found
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, float) or (isinstance(cell, str) and bool(_readings(cell)))
+
+
+def thousands_apart(text: str) -> str:
+    """The decimal mark under which the three digits of 1.234 or 1,234 are thousands."""
+    return "," if "." in text else "."
+
+
+class Numbers:
+    """Reads the numbers of one column."""
+
+    def __init__(
+        self, label: str, cells: Iterable[Cell], choices: Choices, findings: Findings, *, usual_mark: str = ""
+    ) -> None:
+        """`usual_mark` is the decimal mark that the file's separator points to."""
+        self._label, self._choices, self._findings, self._usual = label, choices, findings, usual_mark
+        self._known = {cell: _readings(cell) for cell in set(cells) if isinstance(cell, str)}
+        marks = {mark for found in self._known.values() if len(found) == 1 for mark in found}
+        self._mark = marks.pop() if len(marks) == 1 else ""
+        self._is_mixed = len(marks) > 1
+
+    def read(self, cell: Cell) -> Decimal | None:
+        if is_empty(cell):
+            return None
+        if isinstance(cell, float) and math.isfinite(cell):
+            return Decimal(repr(cell))
+        found = (self._known.get(cell) or _readings(cell)) if isinstance(cell, str) else {}
+        if not found:
+            raise CellError(
+                _("%(value)s under %(column)s is not a number.")
+                % {"value": quoted(text_of(cell)), "column": quoted(self._label)}
+            )
+        if len(set(found.values())) == 1:
+            return next(iter(found.values()))
+        return found[self._mark or MARKS.get(self._choices.decimal) or self._mark_in_doubt(str(cell))]
+
+    def _mark_in_doubt(self, text: str) -> str:
+        """For a number such as 1.234 or 1,234, in a column that has no clearer one."""
+        if self._usual and self._usual in text and not self._is_mixed:
+            return self._usual
+        if remembered := self._choices.remembered.get("decimal"):
+            return MARKS[remembered]
+        question = _("Does %(value)s under %(column)s have a decimal point or a decimal comma?")
+        facts = {"value": quoted(text), "column": quoted(self._label)}
+        self._findings.ask(Question("decimal", question % facts, "decimal", options=tuple(MARKS)))
+        raise UnsettledError
+
+
+class Counts(Numbers):
+    """Numbers of pieces, which may carry a unit such as PCS."""
+
+    def __init__(self, label: str, cells: Iterable[Cell], choices: Choices, findings: Findings) -> None:
+        bare = [_without_unit(cell) for cell in cells]
+        super().__init__(label, bare, choices, findings)
+        self._has_plain_ones = any(re.fullmatch(r"[1-9]\d*", text_of(cell)) for cell in bare)
+
+    def read(self, cell: Cell) -> Decimal | None:
+        count = super().read(_without_unit(cell))
+        # A formula's result may be a hair off a whole number.
+        return round(count, 6) if count and abs(count) < 10**15 else count
+
+    def _mark_in_doubt(self, text: str) -> str:
+        # SAP writes every quantity with three decimals, so its 4.000 is four.
+        if text.endswith("000") and not self._has_plain_ones:
+            return super()._mark_in_doubt(text)
+        return thousands_apart(text)
+
+
+def _without_unit(cell: Cell) -> Cell:
+    return re.sub(r"(?<=\d) ?[A-Z]{3}$", "", cell) if isinstance(cell, str) else cell

@@ -1,0 +1,286 @@
+"""Finds the table in a sheet: its header, its columns and the rows that hold records."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from django.utils.functional import cached_property
+from django.utils.translation import gettext as _
+from xlsxwriter.utility import xl_col_to_name
+
+from plant.assets.names import key_of, tidy
+from plant.transfer.cells.dates import stamp_of
+from plant.transfer.cells.durations import is_duration
+from plant.transfer.cells.moments import times_of
+from plant.transfer.cells.numbers import is_number
+from plant.transfer.choices import CellError, quoted
+from plant.transfer.formats.sheets import MAX_ROWS, Cell, Row, Sheet, UnreadableError, text_of, too_many_rows
+from plant.transfer.vocabulary import (
+    HEADER_WORDS,
+    HEADERS,
+    NO,
+    UNITS,
+    YES,
+    fold,
+    is_empty,
+    is_total,
+    words_of,
+)
+
+HEADER_SEARCH_ROWS = 50
+SAMPLE = 300
+_BRACKETS = re.compile(r"[(\[\N{FULLWIDTH LEFT PARENTHESIS}].*")
+_PAGE = re.compile(r"(page|halaman|seite|página) \d+( ?(of|dari|von|de|sur|/) ?\d+)?", re.IGNORECASE)
+_FORMAT_HINT = re.compile(r"[dmyhs]+|date|time|text|datetime")
+# Words that only join others, as in "downtime in minutes".
+_JOINERS = {"in", "dalam", "en", "em"}
+
+
+def spellings(header: str) -> list[str]:
+    """The folded header, then the same without what is in brackets, then without its unit."""
+    bare = words_of(_BRACKETS.sub("", header))
+    without_unit = [word for word in bare if word not in UNITS and word not in _JOINERS]
+    return [
+        spelling
+        for spelling in dict.fromkeys([fold(header), "".join(bare), "".join(without_unit)])
+        if spelling
+    ]
+
+
+@dataclass(eq=False)
+class Column:
+    index: int
+    # Unique in its table: a repeated header is numbered, and a missing one is the column's letter.
+    label: str
+    # The texts that may name it. A header over two rows gives several.
+    names: list[str]
+    sample: list[Cell]
+
+    def rank(self, headers: dict[str, int]) -> int | None:
+        """Its place in the order of preference of one field, if it has one."""
+        return next((headers[each] for each in self.spellings if each in headers), None)
+
+    @cached_property
+    def spellings(self) -> list[str]:
+        return [spelling for name in self.names for spelling in spellings(name)]
+
+    @cached_property
+    def words(self) -> tuple[str, ...]:
+        return words_of(self.names[0]) if self.names else ()
+
+    @cached_property
+    def unit(self) -> str | None:
+        """The unit that its header names."""
+        words = [word for word in self.words if word in UNITS and (len(word) > 1 or len(self.words) > 1)]
+        return ("days" if words[-1] == "j" and self.is_french else UNITS[words[-1]]) if words else None
+
+    @cached_property
+    def is_french(self) -> bool:
+        return bool(HEADER_WORDS["french"] & set(self.words))
+
+    @cached_property
+    def holds_dates(self) -> bool:
+        return self._mostly(lambda cell: stamp_of(cell) is not None)
+
+    @cached_property
+    def holds_times(self) -> bool:
+        return self._mostly(lambda cell: times_of(cell) is not None)
+
+    @cached_property
+    def holds_ranges(self) -> bool:
+        return self._mostly(lambda cell: bool((times := times_of(cell)) and times[1]))
+
+    @cached_property
+    def holds_times_of_day(self) -> bool:
+        """Whether its dates come with a time other than midnight."""
+        return self._mostly(
+            lambda cell: bool((stamp := stamp_of(cell)) and stamp.time and stamp.time.elapsed)
+        )
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        return self._mostly(is_number)
+
+    @cached_property
+    def holds_powers_of_ten(self) -> bool:
+        """Such as 1, "1.000" or "100 pcs"."""
+        return self._mostly(lambda cell: bool(re.fullmatch(r"10*([.,]0+)*( ?[^\W\d]+)?", text_of(cell))))
+
+    @cached_property
+    def holds_durations(self) -> bool:
+        return self._mostly(is_duration)
+
+    @cached_property
+    def holds_flags(self) -> bool:
+        return all(fold(text_of(cell)) in YES | NO for cell in self.sample)
+
+    def _mostly(self, test: Callable[[Cell], bool]) -> bool:
+        return bool(self.sample) and sum(map(test, self.sample)) >= len(self.sample) / 2
+
+
+class Table:
+    def __init__(self, sheet: Sheet, subject: str, header_row: int | None = None) -> None:
+        self.sheet, self.subject = sheet, subject
+        place = self._find_header() if header_row is None else self._place_of(header_row)
+        self.header_row = sheet.rows[place][0] if place >= 0 else 0
+        self._header = sheet.rows[place][1] if place >= 0 else []
+        names, skipped = self._names(place)
+        self.rows = sheet.rows[place + 1 + skipped :]
+        if len(self.rows) > MAX_ROWS:
+            raise too_many_rows()
+
+        step = max(len(self.rows) // SAMPLE, 1)
+        sampled = [cells for _number, cells in self.rows[::step] if not self._repeats_header(cells)]
+        width = max([len(names), *map(len, sampled)])
+        self.columns: list[Column] = []
+        seen: Counter[str] = Counter()
+        for index in range(width):
+            own = names[index] if index < len(names) else []
+            sample = [cells[index] for cells in sampled if index < len(cells) and not is_empty(cells[index])]
+            if own or sample:
+                label = own[0][:100] if own else _("Column %(letter)s") % {"letter": xl_col_to_name(index)}
+                seen[label] += 1
+                self.columns.append(
+                    Column(index, label if seen[label] == 1 else f"{label} ({seen[label]})", own, sample)
+                )
+
+    @property
+    def shape(self) -> str:
+        """Equal for files with the same headers in the same order."""
+        headers = [fold(column.label) for column in self.columns if column.names]
+        return hashlib.sha256(repr((self.subject, headers or len(self.columns))).encode()).hexdigest()
+
+    @property
+    def usual_decimal_mark(self) -> str:
+        return {",": ".", ";": ","}.get(self.sheet.separator, "")
+
+    def column_labelled(self, label: str) -> Column | None:
+        for same in (str, key_of, fold):
+            if found := [column for column in self.columns if same(column.label) == same(label)]:
+                return found[0]
+        return None
+
+    def cells(self, column: Column | None) -> list[Cell]:
+        if column is None:
+            return []
+        return [cells[column.index] for _number, cells in self.rows if column.index < len(cells)]
+
+    def records(self) -> Iterator[Row]:
+        """The rows, less the headers and page numbers that a report repeats on each page."""
+        return (row for row in self.rows if not self._repeats_header(row[1]))
+
+    def check_width(self, cells: list[Cell]) -> None:
+        """In a text file, a separator inside a cell shifts all the cells after it."""
+        if self.sheet.separator and self._header and any(cell != "" for cell in cells[len(self._header) :]):
+            problem = _(
+                "The row has more cells than the header. A cell probably holds a %(separator)s without quotes."
+            )
+            raise CellError(problem % {"separator": quoted(self.sheet.separator)})
+
+    def _repeats_header(self, cells: list[Cell]) -> bool:
+        is_footer = (
+            isinstance(cells[0], str) and _PAGE.fullmatch(cells[0]) and not any(cells[1:]) if cells else False
+        )
+        return bool(is_footer) or (bool(self._header) and cells[: len(self._header)] == self._header)
+
+    def _place_of(self, header_row: int) -> int:
+        if header_row == 0:
+            return -1
+        for place, (number, _cells) in enumerate(self.sheet.rows):
+            if number == header_row:
+                return place
+        raise UnreadableError(_("Row %(row)s is empty, so it cannot be the header.") % {"row": header_row})
+
+    def _find_header(self) -> int:
+        """The row that names the most fields, or else the last row of text above the first row of values."""
+        head = [cells for _number, cells in self.sheet.rows[:HEADER_SEARCH_ROWS]]
+        first_values = next((place for place, cells in enumerate(head) if _is_record(cells)), len(head))
+        scores = [0 if _is_record(cells) else self._fields_named(cells) for cells in head]
+        if max(scores) > 1 or max(scores[:first_values], default=0):
+            return scores.index(max(scores))
+        widths = [sum(cell != "" for cell in cells) for cells in head[:first_values]]
+        return widths.index(max(widths)) if widths else -1
+
+    def _fields_named(self, cells: list[Cell]) -> int:
+        texts = {
+            spelling
+            for cell in cells
+            if isinstance(cell, str) and len(cell) < 100
+            for spelling in spellings(cell)
+        }
+        known = {text for headers in HEADERS[self.subject].values() for text in texts if text in headers}
+        return min(len(known), sum(cell != "" for cell in cells))
+
+    def _names(self, place: int) -> tuple[list[list[str]], int]:
+        """Each column's names, and how many rows below `place` belong to the header."""
+        if place < 0:
+            return [], 0
+        rows = self.sheet.rows
+        number, own = rows[place][0], _texts(rows[place][1])
+        below = (
+            _texts(rows[place + 1][1]) if place + 1 < len(rows) and rows[place + 1][0] == number + 1 else []
+        )
+        if any(below) and all(self._is_header_text(text) for text in below if text):
+            return _stacked(own, below, upper_first=True), 1
+        above = _texts(rows[place - 1][1]) if place and rows[place - 1][0] == number - 1 else []
+        named = list(filter(None, own))
+        heads_a_gap = any(
+            upper and not lower for upper, lower in zip(above, [*own, *[""] * len(above)], strict=False)
+        )
+        if (
+            sum(map(bool, above)) > 1
+            and not _is_record(rows[place - 1][1])
+            and (len(set(named)) < len(named) or heads_a_gap)
+        ):
+            return _stacked(above, own, upper_first=False), 0
+        return [[text] if text else [] for text in own], 0
+
+    def _is_header_text(self, text: str) -> bool:
+        word = fold(text)
+        if not word or word in UNITS or _FORMAT_HINT.fullmatch(word) or _BRACKETS.fullmatch(text):
+            return True
+        # The first record of a list of assets can be all such words, as in "Site, Plant".
+        if self.subject == "fmea" and word == "rpn":
+            return True
+        return self.subject in ("log", "readings", "fmea") and any(
+            word in headers for headers in HEADERS[self.subject].values()
+        )
+
+
+def _stacked(upper: list[str], lower: list[str], *, upper_first: bool) -> list[list[str]]:
+    """The names of a header over two rows. An upper cell also heads the empty ones to its right."""
+    names, spanning = [], ""
+    for index in range(max(len(upper), len(lower))):
+        top, bottom = (row[index] if index < len(row) else "" for row in (upper, lower))
+        bottom = bottom if fold(bottom) else ""
+        spanning = top or (spanning if bottom else "")
+        if spanning and bottom and spanning != bottom:
+            alone = [top, bottom] if upper_first else [bottom, top]
+            names.append([f"{spanning} {bottom}", f"{bottom} {spanning}", *filter(None, alone)])
+        else:
+            names.append([bottom or top] if bottom or top else [])
+    return names
+
+
+def _texts(cells: list[Cell]) -> list[str]:
+    return [tidy(text_of(cell)) for cell in cells]
+
+
+def _is_record(cells: list[Cell]) -> bool:
+    """Whether a row is data and not a title or header: it has values, beyond a date in a title."""
+    filled = [cell for cell in cells if cell != ""]
+    values = sum(
+        is_number(cell) or stamp_of(cell) is not None or _is_short_figure(text_of(cell)) for cell in filled
+    )
+    return values >= len(filled) / 4
+
+
+def _is_short_figure(text: str) -> bool:
+    """Such as a time, "120 S" or "2 h"."""
+    return text[:1].isdecimal() and sum(map(str.isalpha, text)) <= 4
+
+
+def is_total_row(cells: list[Cell]) -> bool:
+    return any(isinstance(cell, str) and len(cell) < 80 and is_total(cell) for cell in cells)

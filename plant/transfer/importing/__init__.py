@@ -1,1 +1,0 @@
-"""Checks what a file holds against what is stored, and stores it."""

@@ -1,0 +1,62 @@
+"""From a mapped table to hour-meter readings."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.utils.translation import gettext as _
+
+from plant.transfer.cells.dates import Dates, stamp_of
+from plant.transfer.cells.moments import Moments
+from plant.transfer.cells.numbers import Numbers
+from plant.transfer.choices import CellError, Choices, Findings
+from plant.transfer.columns.mapping import Mapped
+from plant.transfer.formats.sheets import Cell
+
+from .rows import SiteOf, flag_in, read_rows
+
+
+@dataclass(frozen=True, slots=True)
+class ReadingRow:
+    row: int
+    site: str
+    asset: str
+    at: datetime
+    hours: float
+    new_meter: bool
+
+
+def read_readings(mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> list[ReadingRow]:
+    moments = Moments(
+        Dates(mapped.cells("at"), choices, findings), mapped.cells("at"), mapped.cells("at_time")
+    )
+    # A meter's thousands are as likely as three decimals, so the separator is no guide here.
+    numbers = Numbers(mapped.label("hours"), mapped.cells("hours"), choices, findings)
+
+    def read(number: int, cells: list[Cell]) -> ReadingRow | None:
+        if (site := site_of(mapped.name(cells, "site"))) is None:
+            return None
+        moment = moments.read(mapped.cell(cells, "at"), mapped.cell(cells, "at_time"))
+        asset = mapped.name(cells, "asset") or choices.asset
+        hours = numbers.read(mapped.cell(cells, "hours"))
+        if not asset:
+            raise CellError(_("The row names no asset."))
+        if moment.day is None:
+            raise CellError(_("The row has no date."))
+        if hours is None:
+            raise CellError(_("The row has no reading."))
+        return ReadingRow(
+            number,
+            site[0],
+            asset,
+            moment.at(site[1]),
+            float(hours),
+            bool(flag_in(mapped.cell(cells, "new_meter"))),
+        )
+
+    return read_rows(
+        mapped,
+        findings,
+        read,
+        is_anchored=lambda cells: stamp_of(mapped.cell(cells, "at")) is not None,
+        amounts=("hours",),
+    )

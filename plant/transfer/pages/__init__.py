@@ -1,0 +1,1 @@
+"""The pages on which a user uploads a file, answers questions and sees the result."""

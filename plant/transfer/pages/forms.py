@@ -1,0 +1,69 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from plant.accounts.models import User
+from plant.assets.local_time import zone_names
+from plant.assets.models import Site
+from plant.assets.services.sites import checked_zone
+from plant.pages.forms import Form, SuggestingInput
+from plant.transfer.choices import Choices
+from plant.transfer.formats.sheets import MAX_BYTES, too_large
+from plant.transfer.models import Subject
+from plant.transfer.services import may_import
+
+NEW_SITE = "+"
+
+
+class TableFileField(forms.FileField):
+    def __init__(self, **options: Any) -> None:
+        widget = forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods"})
+        options.setdefault(
+            "help_text", _("CSV, TSV, XLSX, XLS or ODS, as it is. It needs no cleaning first.")
+        )
+        super().__init__(widget=widget, **options)
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and (value.size or 0) > MAX_BYTES:
+            raise too_large()
+
+
+class UploadForm(Form):
+    subject = forms.ChoiceField(
+        label=_("What is in the file?"), widget=forms.RadioSelect, initial=Subject.LOG
+    )
+    file = TableFileField(label=_("File"))
+    site = forms.ChoiceField(label=_("Site"), required=False)
+    new_site = forms.CharField(label=_("Name of the new site"), max_length=200, required=False)
+    time_zone = forms.CharField(
+        label=_("Its time zone"),
+        required=False,
+        widget=SuggestingInput(zone_names().values(), {"data-suggest-own-zone": True}),
+        help_text=_("The zone that the file's times are in."),
+    )
+
+    def __init__(self, *args: Any, user: User, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.field("subject").choices = [each for each in Subject.choices if may_import(user, each[0])]
+        sites = [(site.asset.tag, str(site)) for site in Site.objects.visible_to(user).listed()]
+        choices: list[tuple[str, Any]] = [("", _("Work it out from the file")), *sites]
+        if user.is_admin_everywhere:
+            choices.append((NEW_SITE, _("A new site")))
+        else:
+            del self.fields["new_site"], self.fields["time_zone"]
+        self.field("site").choices = choices
+        self.fields["site"].initial = sites[0][0] if len(sites) == 1 else "" if sites else NEW_SITE
+
+    def clean_time_zone(self) -> str:
+        name = self.cleaned_data["time_zone"]
+        return checked_zone(name).key if name else ""
+
+    def choices(self) -> Choices:
+        values = self.cleaned_data
+        if values["site"] == NEW_SITE:
+            if not values["new_site"] and values["subject"] != Subject.ASSETS:
+                raise forms.ValidationError({"new_site": _("Give the new site a name.")})
+            return Choices(site=values["new_site"], time_zone=values["time_zone"])
+        return Choices(site=values["site"], time_zone="" if values["site"] else values.get("time_zone", ""))

@@ -1,1 +1,0 @@
-"""Reads files as people really save them. Nothing here touches the database."""

@@ -1,0 +1,100 @@
+"""The words that Rawat recognises in files. The lists are in this folder's TOML files, and are model-made.
+
+Words are separated by "|". Case, accents, spaces and punctuation do not count. Where a file has several
+columns for one field, the one that comes first in its list is taken.
+"""
+
+import functools
+import re
+import tomllib
+import unicodedata
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+
+@functools.lru_cache(maxsize=8192)
+def words_of(text: str) -> tuple[str, ...]:
+    """In lower case and without accents. A capital inside a word starts a new one, as in "machineID"."""
+    plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
+    return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold()))
+
+
+def fold(text: str) -> str:
+    return "".join(words_of(text))
+
+
+def _listed(text: str) -> list[str]:
+    return [fold(phrase) for phrase in text.split("|")]
+
+
+def _by_word(section: dict[str, str]) -> dict[str, str]:
+    return {word: meaning for meaning, text in section.items() for word in _listed(text)}
+
+
+def _read_lists() -> dict[str, Any]:
+    """Several files may add to one section."""
+    sections: dict[str, Any] = {}
+    for path in sorted(Path(__file__).parent.glob("*.toml")):
+        for name, section in tomllib.loads(path.read_text(encoding="utf-8")).items():
+            sections.setdefault(name, {}).update(section)
+    return sections
+
+
+_DATA = _read_lists()
+_DATA["headers"]["readings"]["asset"] = _DATA["headers"]["log"]["asset"]
+_DATA["headers"]["parts"]["currency"] = _DATA["headers"]["log"]["currency"]
+_DATA["headers"]["fmea"]["asset"] = f"machines | {_DATA['headers']['log']['asset']}"
+
+# For each kind of file and each field, the headers that name it, with their places in the order of preference.
+HEADERS: dict[str, dict[str, dict[str, int]]] = {
+    subject: {
+        field: {header: rank for rank, header in reversed(list(enumerate(_listed(text))))}
+        for field, text in fields.items()
+    }
+    for subject, fields in _DATA["headers"].items()
+}
+HEADER_WORDS = {field: set(_listed(text)) for field, text in _DATA["header_words"].items()}
+UNITS = _by_word(_DATA["units"])
+PERIODS = {word: float(Fraction(days)) for word, days in _by_word(_DATA["periods"]).items()}
+KINDS = _by_word(_DATA["kinds"])
+STATES = _by_word(_DATA["states"])
+LEVELS = _by_word(_DATA["levels"])
+YES, NO, CANCELLED, TOTALS, WEEKDAYS = (
+    set(_listed(_DATA["words"][name])) for name in ("yes", "no", "cancelled", "total", "weekdays")
+)
+MULTIPLES = {word: int(number) for word, number in _by_word(_DATA["multiples"]).items()}
+CURRENCIES = {
+    mark.strip().upper(): frozenset(codes.split())
+    for marks, codes in _DATA["currencies"].items()
+    for mark in marks.split("|")
+}
+ZONES: dict[str, int] = _DATA["zones"]
+_EMPTY = {"", *(word.strip() for word in _DATA["words"]["empty"].split("|"))}
+_MONTHS = _by_word(_DATA["months"])
+
+
+def is_empty(cell: object) -> bool:
+    return isinstance(cell, str) and len(cell) <= 10 and cell.lower() in _EMPTY
+
+
+@functools.lru_cache(maxsize=512)
+def month_named(word: str) -> int | None:
+    start = fold(word)
+    months = {int(month) for name, month in _MONTHS.items() if len(start) >= 3 and name.startswith(start)}
+    return months.pop() if len(months) == 1 else None
+
+
+def is_total(text: str) -> bool:
+    words = words_of(text)
+    return text in ("*", "**", "***") or bool(words and {words[0], words[-1], "".join(words)} & TOTALS)
+
+
+def unit_of_program(headers: set[str]) -> str | None:
+    """The unit of the durations, if these folded headers are those of a program that Rawat knows."""
+    for program in _DATA["programs"].values():
+        if headers & set(_listed(program["headers"])) and (
+            "with" not in program or fold(program["with"]) in headers
+        ):
+            return str(program["unit"])
+    return None
