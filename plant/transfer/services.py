@@ -11,6 +11,7 @@ from plant.accounts.models import User
 from plant.assets.names import key_of
 from plant.assets.signals import touching_once
 from plant.transfer.columns.mapping import choose_table, map_columns
+from plant.transfer.columns.unread import remark_on_unread, unread_columns
 from plant.transfer.formats.files import read_sheets
 from plant.transfer.formats.sheets import UnreadableError, text_of
 from plant.transfer.storing.base import Importer, Progress
@@ -50,6 +51,7 @@ class Outcome:
             "asks": list(dict.fromkeys(question.code for question in findings.questions)),
             "questions": [question.text for question in findings.questions],
             "remarks": findings.remarks,
+            "unread": [asdict(each) for each in unread_columns(self.importer.mapped)],
             "import": self.record and self.record.pk,
         }
 
@@ -173,6 +175,7 @@ def _planned(content: bytes, subject: str, choices: Choices, user: User | None, 
     )
     if not importer.mapped.missing(choices):
         importer.plan()
+        remark_on_unread(importer.mapped, findings)
         findings.rejected.sort(key=lambda each: each.row)
     return Outcome(importer, [sheet.name for sheet in sheets if sheet.name])
 

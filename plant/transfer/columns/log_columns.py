@@ -6,7 +6,7 @@ from plant.transfer.cells.moments import times_of
 from plant.transfer.formats.sheets import text_of
 from plant.transfer.vocabulary import HEADER_WORDS, HEADERS, KINDS, UNITS, fold
 
-from .fields import FLAGS
+from .log_fields import FLAGS
 from .proposal import Proposal
 from .table import Column
 

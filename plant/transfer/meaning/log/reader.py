@@ -15,7 +15,8 @@ from plant.transfer.cells.durations import seconds_in
 from plant.transfer.cells.moments import times_of
 from plant.transfer.cells.numbers import Numbers
 from plant.transfer.choices import SKIP, CellError, Choices, Findings, Question, UnsettledError, quoted
-from plant.transfer.columns.fields import FIELDS, FLAGS
+from plant.transfer.columns.fields import FIELDS
+from plant.transfer.columns.log_fields import FLAGS
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import Cell, UnreadableError, text_of
 from plant.transfer.meaning.money import Amounts
