@@ -10,7 +10,7 @@ from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_col_to_name
 
-from plant.assets.names import key_of, tidy
+from plant.assets.names import key_of
 from plant.transfer.cells.dates import stamp_of
 from plant.transfer.cells.durations import is_duration
 from plant.transfer.cells.moments import times_of
@@ -19,7 +19,6 @@ from plant.transfer.choices import CellError, quoted
 from plant.transfer.formats.sheets import MAX_ROWS, Cell, Row, Sheet, UnreadableError, text_of, too_many_rows
 from plant.transfer.vocabulary import (
     HEADER_WORDS,
-    HEADERS,
     NO,
     UNITS,
     YES,
@@ -29,24 +28,10 @@ from plant.transfer.vocabulary import (
     words_of,
 )
 
-HEADER_SEARCH_ROWS = 50
+from .header import column_names, find_header, spellings
+
 SAMPLE = 300
-_BRACKETS = re.compile(r"[(\[\N{FULLWIDTH LEFT PARENTHESIS}].*")
 _PAGE = re.compile(r"(page|halaman|seite|página) \d+( ?(of|dari|von|de|sur|/) ?\d+)?", re.IGNORECASE)
-_FORMAT_HINT = re.compile(r"[dmyhs]+|date|time|text|datetime")
-# Words that only join others, as in "downtime in minutes".
-_JOINERS = {"in", "dalam", "en", "em"}
-
-
-def spellings(header: str) -> list[str]:
-    """The folded header, then the same without what is in brackets, then without its unit."""
-    bare = words_of(_BRACKETS.sub("", header))
-    without_unit = [word for word in bare if word not in UNITS and word not in _JOINERS]
-    return [
-        spelling
-        for spelling in dict.fromkeys([fold(header), "".join(bare), "".join(without_unit)])
-        if spelling
-    ]
 
 
 @dataclass(eq=False)
@@ -123,10 +108,10 @@ class Column:
 class Table:
     def __init__(self, sheet: Sheet, subject: str, header_row: int | None = None) -> None:
         self.sheet, self.subject = sheet, subject
-        place = self._find_header() if header_row is None else self._place_of(header_row)
+        place = find_header(sheet.rows, subject) if header_row is None else self._place_of(header_row)
         self.header_row = sheet.rows[place][0] if place >= 0 else 0
         self._header = sheet.rows[place][1] if place >= 0 else []
-        names, skipped = self._names(place)
+        names, skipped = column_names(sheet.rows, place, subject)
         self.rows = sheet.rows[place + 1 + skipped :]
         if len(self.rows) > MAX_ROWS:
             raise too_many_rows()
@@ -192,94 +177,6 @@ class Table:
             if number == header_row:
                 return place
         raise UnreadableError(_("Row %(row)s is empty, so it cannot be the header.") % {"row": header_row})
-
-    def _find_header(self) -> int:
-        """The row that names the most fields, or else the last row of text above the first row of values."""
-        head = [cells for _number, cells in self.sheet.rows[:HEADER_SEARCH_ROWS]]
-        first_values = next((place for place, cells in enumerate(head) if _is_record(cells)), len(head))
-        scores = [0 if _is_record(cells) else self._fields_named(cells) for cells in head]
-        if max(scores) > 1 or max(scores[:first_values], default=0):
-            return scores.index(max(scores))
-        widths = [sum(cell != "" for cell in cells) for cells in head[:first_values]]
-        return widths.index(max(widths)) if widths else -1
-
-    def _fields_named(self, cells: list[Cell]) -> int:
-        texts = {
-            spelling
-            for cell in cells
-            if isinstance(cell, str) and len(cell) < 100
-            for spelling in spellings(cell)
-        }
-        known = {text for headers in HEADERS[self.subject].values() for text in texts if text in headers}
-        return min(len(known), sum(cell != "" for cell in cells))
-
-    def _names(self, place: int) -> tuple[list[list[str]], int]:
-        """Each column's names, and how many rows below `place` belong to the header."""
-        if place < 0:
-            return [], 0
-        rows = self.sheet.rows
-        number, own = rows[place][0], _texts(rows[place][1])
-        below = (
-            _texts(rows[place + 1][1]) if place + 1 < len(rows) and rows[place + 1][0] == number + 1 else []
-        )
-        if any(below) and all(self._is_header_text(text) for text in below if text):
-            return _stacked(own, below, upper_first=True), 1
-        above = _texts(rows[place - 1][1]) if place and rows[place - 1][0] == number - 1 else []
-        named = list(filter(None, own))
-        heads_a_gap = any(
-            upper and not lower for upper, lower in zip(above, [*own, *[""] * len(above)], strict=False)
-        )
-        if (
-            sum(map(bool, above)) > 1
-            and not _is_record(rows[place - 1][1])
-            and (len(set(named)) < len(named) or heads_a_gap)
-        ):
-            return _stacked(above, own, upper_first=False), 0
-        return [[text] if text else [] for text in own], 0
-
-    def _is_header_text(self, text: str) -> bool:
-        word = fold(text)
-        if not word or word in UNITS or _FORMAT_HINT.fullmatch(word) or _BRACKETS.fullmatch(text):
-            return True
-        # The first record of a list of assets can be all such words, as in "Site, Plant".
-        if self.subject == "fmea" and word == "rpn":
-            return True
-        return self.subject in ("log", "readings", "fmea") and any(
-            word in headers for headers in HEADERS[self.subject].values()
-        )
-
-
-def _stacked(upper: list[str], lower: list[str], *, upper_first: bool) -> list[list[str]]:
-    """The names of a header over two rows. An upper cell also heads the empty ones to its right."""
-    names, spanning = [], ""
-    for index in range(max(len(upper), len(lower))):
-        top, bottom = (row[index] if index < len(row) else "" for row in (upper, lower))
-        bottom = bottom if fold(bottom) else ""
-        spanning = top or (spanning if bottom else "")
-        if spanning and bottom and spanning != bottom:
-            alone = [top, bottom] if upper_first else [bottom, top]
-            names.append([f"{spanning} {bottom}", f"{bottom} {spanning}", *filter(None, alone)])
-        else:
-            names.append([bottom or top] if bottom or top else [])
-    return names
-
-
-def _texts(cells: list[Cell]) -> list[str]:
-    return [tidy(text_of(cell)) for cell in cells]
-
-
-def _is_record(cells: list[Cell]) -> bool:
-    """Whether a row is data and not a title or header: it has values, beyond a date in a title."""
-    filled = [cell for cell in cells if cell != ""]
-    values = sum(
-        is_number(cell) or stamp_of(cell) is not None or _is_short_figure(text_of(cell)) for cell in filled
-    )
-    return values >= len(filled) / 4
-
-
-def _is_short_figure(text: str) -> bool:
-    """Such as a time, "120 S" or "2 h"."""
-    return text[:1].isdecimal() and sum(map(str.isalpha, text)) <= 4
 
 
 def is_total_row(cells: list[Cell]) -> bool:
