@@ -292,6 +292,24 @@ class Asset(Editable):
         return [*(above[pk] for pk in self.ancestor_ids), self]
 
 
+class FormerTag(models.Model):
+    """An asset that was merged into another. Its tag, its name and its id now mean that one."""
+
+    site = models.ForeignKey(Site, models.CASCADE, related_name="+")
+    asset = models.ForeignKey(Asset, models.CASCADE, related_name="former_tags")
+    tag = models.CharField(max_length=250)
+    name = models.CharField(max_length=200)
+    former_id = models.BigIntegerField(unique=True)
+
+    objects = BySite["FormerTag"].as_manager()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.tag
+
+
 def source_of(field: str, lineage: list[Asset]) -> Asset | None:
     """The nearest asset of the lineage that sets an inherited field."""
     return next((asset for asset in reversed(lineage) if getattr(asset, field) not in (None, "")), None)

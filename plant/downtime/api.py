@@ -26,6 +26,7 @@ from .models import LONGEST_STOP_HOURS, Event, EventQuerySet
 router = Router(tags=["Events"])
 KindName = Literal["breakdown", "renewal", "planned", "other"]
 TEXTS = ("failure_mode", "description", "cause", "action")
+ONLY_READ = ("id", "site", "tag", "ticket_closed")
 
 
 class EventOut(Schema):
@@ -38,6 +39,10 @@ class EventOut(Schema):
     end: str | None
     hours: float | None
     still_down: bool
+    ran_on: bool
+    ticket_closed: str | None = Field(
+        description="When its ticket was closed, where that did not end the stop"
+    )
     failure_mode: str | None
     description: str
     cause: str
@@ -58,6 +63,7 @@ class EventFilter(Paging):
     site: Text = Field("", description="The site's tag")
     kind: KindName | None = None
     still_down: bool | None = None
+    ran_on: bool | None = None
     since: date | None = None
     until: date | None = Field(None, description="That day is included.")
 
@@ -67,6 +73,10 @@ class EventDetails(Input):
     end: When | None = Field(None, description="With no end, hours or still_down, the length is unknown.")
     hours: Number | None = Field(None, ge=0, le=LONGEST_STOP_HOURS, description="In place of the end")
     still_down: bool = False
+    ran_on: bool = Field(
+        False,
+        description="The machine did not stop, so the event has zero hours. An end is kept as ticket_closed.",
+    )
     failure_mode: Text | None = None
     description: Text | None = None
     cause: Text | None = None
@@ -98,7 +108,7 @@ class EventChanges(EventDetails):
     def without_what_is_only_read(cls, values: Any) -> Any:
         """So that an event can be fetched, changed and sent back whole."""
         return (
-            {name: value for name, value in values.items() if name not in ("id", "site", "tag")}
+            {name: value for name, value in values.items() if name not in ONLY_READ}
             if isinstance(values, dict)
             else values
         )
@@ -115,6 +125,7 @@ def _event(event: Event) -> dict[str, Any]:
         "kind",
         "hours",
         "still_down",
+        "ran_on",
         "description",
         "cause",
         "action",
@@ -132,6 +143,7 @@ def _event(event: Event) -> dict[str, Any]:
         if event.date_only
         else local(event.start, zone),
         "end": None if event.date_only else local(event.end, zone),
+        "ticket_closed": local(event.ticket_closed, zone),
         "failure_mode": event.failure_mode.name if event.failure_mode else None,
     }
 
@@ -145,7 +157,8 @@ def list_events(request: SignedIn, wanted: Query[EventFilter]) -> Any:
     if wanted.site:
         events = events.filter(site__root__key=key_of(wanted.site))
     return wanted.page(
-        events.filter(**wanted.model_dump(include={"kind", "still_down"}, exclude_none=True)), _event
+        events.filter(**wanted.model_dump(include={"kind", "still_down", "ran_on"}, exclude_none=True)),
+        _event,
     )
 
 
@@ -231,9 +244,9 @@ def _minding_gaps(service: Callable[..., Event], values: dict[str, Any]) -> Even
 
 
 def _submission(key: str, body: EventIn) -> str:
-    of_key, of_body = (
-        hashlib.sha256(text.encode()).hexdigest()[:32] for text in (key, repr(body.model_dump()))
-    )
+    # Keys that release 1.0.0 stored were made without this field, and must still match their repeats.
+    fields = body.model_dump(exclude=set() if body.ran_on else {"ran_on"})
+    of_key, of_body = (hashlib.sha256(text.encode()).hexdigest()[:32] for text in (key, repr(fields)))
     earlier = Event.objects.exclude(submission="").filter(
         submission__range=(of_key + "0" * 32, of_key + "f" * 32)
     )

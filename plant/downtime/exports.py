@@ -10,6 +10,7 @@ from plant.assets.names import key_of
 from plant.assets.services.tree import component_tag
 from plant.pages.exports import Value
 
+from .identity import Identities
 from .models import Event
 
 COPIED = ("description", "cause", "action", "cost", "crew_size", "waiting_hours")
@@ -26,6 +27,25 @@ EVENT_COLUMNS = (
     "failure_mode",
     *COPIED,
     "withdrawn",
+    "ran_on",
+    "ticket_closed",
+    "event",
+)
+READ = (
+    "id",
+    "version",
+    "site",
+    "asset",
+    "kind",
+    "start",
+    "end",
+    "still_down",
+    "date_only",
+    "failure_mode__name",
+    *COPIED,
+    "withdrawal_reason",
+    "ran_on",
+    "ticket_closed",
 )
 
 
@@ -33,42 +53,25 @@ def event_rows(events: QuerySet[Event]) -> Iterator[list[Value]]:
     sites = Site.objects.select_related("root").in_bulk()
     assets = Asset.objects.filter(pk__in=events.order_by().values("asset")).select_related("parent")
     named = {asset.pk: _asset_and_component(asset) for asset in assets}
-    fields = (
-        "site",
-        "asset",
-        "kind",
-        "start",
-        "end",
-        "still_down",
-        "date_only",
-        "failure_mode__name",
-        "withdrawal_reason",
-    )
-    for (
-        site_id,
-        asset_id,
-        kind,
-        start,
-        end,
-        still_down,
-        date_only,
-        mode,
-        reason,
-        *copied,
-    ) in events.values_list(*fields, *COPIED).iterator(5000):
-        zone = sites[site_id].zone
+    identities = Identities()
+    for event in events.values_list(*READ, named=True).iterator(5000):
+        site = sites[event.site]
+        zone = site.zone
         yield [
-            sites[site_id].asset.tag,
-            *named[asset_id],
-            kind,
-            start.astimezone(zone).date() if date_only else clock_time(start, zone),
-            None if date_only else clock_time(end, zone),
-            end and (end - start).total_seconds() / 3600,
-            still_down,
-            date_only,
-            mode,
-            *copied,
-            reason,
+            site.asset.tag,
+            *named[event.asset],
+            event.kind,
+            event.start.astimezone(zone).date() if event.date_only else clock_time(event.start, zone),
+            None if event.date_only else clock_time(event.end, zone),
+            event.end and (event.end - event.start).total_seconds() / 3600,
+            event.still_down,
+            event.date_only,
+            event.failure_mode__name,
+            *(getattr(event, name) for name in COPIED),
+            event.withdrawal_reason,
+            event.ran_on,
+            clock_time(event.ticket_closed, zone),
+            identities.text_of(event.id, event.version),
         ]
 
 

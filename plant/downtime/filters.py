@@ -38,6 +38,7 @@ class EventFilter(Form):
             ("", _("Any that counts")),
             ("down", _("Still down")),
             ("unknown", _("Length unknown")),
+            ("ran_on", _("Ran on")),
             ("withdrawn", _("Withdrawn")),
         ],
         required=False,
@@ -71,6 +72,8 @@ class EventFilter(Form):
         events = events.filter(withdrawn=chosen["state"] == "withdrawn")
         if chosen["state"] in ("down", "unknown"):
             events = events.filter(end=None, still_down=chosen["state"] == "down")
+        if chosen["state"] == "ran_on":
+            events = events.filter(ran_on=True)
         if chosen["asset"]:
             events = (
                 events.filter(asset=chosen["asset"]) if chosen["itself"] else events.within(chosen["asset"])

@@ -49,6 +49,7 @@ class EventForm(EditForm):
     still_down = forms.BooleanField(label=_("Still down"), required=False)
     end = WallClockField(label=_("When was it running again?"), required=False, now_button=True)
     hours = _hours_field(_("Or how many hours was it down?"), required=False)
+    ran_on = forms.BooleanField(label=_("The machine ran on: it did not stop"), required=False)
     description = _text_field(_("What happened?"), 10_000)
     failure_mode = forms.CharField(
         label=_("Failure mode"),
@@ -175,12 +176,13 @@ class EventForm(EditForm):
 
 def _values_of(event: Event) -> dict[str, Any]:
     zone = event.site.zone
-    kept = ("version", "asset", "kind", "still_down", "description", "failure_mode", *DETAILS)
+    kept = ("version", "asset", "kind", "still_down", "ran_on", "description", "failure_mode", *DETAILS)
+    hours = None if event.ran_on else event.hours
     return {
         **{name: getattr(event, name) for name in kept},
         "start": WallClock.of(event.start, zone, date_only=event.date_only),
-        "end": None if event.date_only else WallClock.of(event.end, zone),
-        "hours": round(event.hours, 4) if event.date_only and event.hours is not None else None,
+        "end": None if event.date_only or event.ran_on else WallClock.of(event.end, zone),
+        "hours": round(hours, 4) if event.date_only and hours is not None else None,
     }
 
 

@@ -14,11 +14,13 @@ from plant.assets.local_time import CLOCK_SLACK, end_of_day, same_clock_time, st
 from plant.assets.models import Asset, Site
 from plant.assets.services.spans import cover_event
 from plant.assets.signals import lock_site, touch, touching_once
+from plant.history.bulk import update_many
 from plant.history.tracking import check_fields, edited
 from plant.pages import formats
 
 from .models import Event
 from .modes import mode_named
+from .ran_on import with_fitting_times
 
 TIMING = {"asset", "start", "end", "date_only", "still_down"}
 
@@ -50,7 +52,8 @@ def log_event(
     site = lock_site(asset.site_id)
     if submission and (stored := Event.objects.filter(submission=submission).first()):
         return stored
-    event = Event(site=site, asset=_reread(asset), start=start, submission=submission, **details)
+    details = with_fitting_times(Event(start=start), {"start": start, **details})
+    event = Event(site=site, asset=_reread(asset), submission=submission, **details)
     event.failure_mode = mode_named(site, failure_mode)
     _store(event, timing_changed=True, records_kept=records_kept)
     return event
@@ -63,14 +66,12 @@ def correct_event(
     site = lock_site(event.site_id)
     if "asset" in changes:
         changes["asset"] = _reread(changes["asset"])
-        if changes["asset"].site_id != site.pk:
-            raise ValidationError(
-                {"asset": _("That is at another site. Withdraw this event, and log it there.")}
-            )
+        check_same_site(changes["asset"], site.pk)
     if "failure_mode" in changes:
         changes["failure_mode"] = mode_named(site, changes["failure_mode"])
-    old_asset = Asset.objects.get(events=event)
-    event, changed = edited(event, changes, version=version)
+    event, _nothing = edited(event, {}, version=None)
+    old_asset = event.asset
+    event, changed = edited(event, with_fitting_times(event, changes), version=version)
     if changed:
         with touching_once():
             touch(old_asset)
@@ -120,6 +121,19 @@ def check_timing(event: Timed, lineage: Sequence[Asset], zone: tzinfo, now: date
             raise ValidationError({"start": _("%(asset)s was retired on %(when)s.") % facts})
 
 
+def check_same_site(asset: Asset, site_id: int) -> None:
+    if asset.site_id != site_id:
+        raise ValidationError({"asset": _("That is at another site. Withdraw this event, and log it there.")})
+
+
+def check_waiting(event: Event) -> None:
+    """A job on a running machine can wait for parts, although it has no length."""
+    if event.ran_on or event.hours is None:
+        return
+    if event.waiting_hours and event.waiting_hours > event.hours + 0.01:
+        raise ValidationError({"waiting_hours": _("That is longer than the whole stop.")})
+
+
 def stretch_of(event: Timed, zone: tzinfo, now: datetime) -> tuple[datetime, datetime]:
     """The time that the records must cover for this event."""
     end = max(now, event.start) if event.still_down else event.end or event.start
@@ -129,15 +143,17 @@ def stretch_of(event: Timed, zone: tzinfo, now: datetime) -> tuple[datetime, dat
 def follow_zone(*, site: Site, old_zone: ZoneInfo, keep_clock_times: bool, **signal: Any) -> None:
     """Moves events after a change of time zone. Lengths never change, nor does a bare date."""
     events = site.events.all() if keep_clock_times else site.events.filter(date_only=True)
-    moved = list(events.only("start", "end", "date_only", "version", "site"))
+    moved = list(events.only("start", "end", "ticket_closed", "date_only", "version", "site"))
     for event in moved:
         if event.date_only:
             start = start_of_day(event.start.astimezone(old_zone).date(), site.zone)
         else:
             start = same_clock_time(event.start, old_zone, site.zone)
         event.start, event.end = start, event.end and start + (event.end - event.start)
+        if event.ticket_closed and keep_clock_times:
+            event.ticket_closed = same_clock_time(event.ticket_closed, old_zone, site.zone)
         event.version += 1
-    Event.objects.bulk_update(moved, ["start", "end", "version"], batch_size=500)
+    update_many(Event, moved, ["start", "end", "ticket_closed", "version"])
 
 
 def _end_of_its_day(event: Timed, zone: tzinfo) -> datetime:
@@ -157,13 +173,12 @@ def _store(event: Event, *, timing_changed: bool, records_kept: bool | None) -> 
     # Two times in one zone would be compared and subtracted by the wall clock.
     event.start, event.end = (event.start.astimezone(UTC), event.end and event.end.astimezone(UTC))
     check_fields(event)
-    if event.waiting_hours and event.hours is not None and event.waiting_hours > event.hours + 0.01:
-        raise ValidationError({"waiting_hours": _("That is longer than the whole stop.")})
+    check_waiting(event)
     with touching_once():
         if timing_changed:
             now = timezone.now()
             check_timing(event, event.asset.lineage(), event.site.zone, now)
-            _check_not_down_already(event)
+            check_not_down_already(event)
             cover_event(
                 event.site,
                 *stretch_of(event, event.site.zone, now),
@@ -174,7 +189,7 @@ def _store(event: Event, *, timing_changed: bool, records_kept: bool | None) -> 
         touch(event.asset)
 
 
-def _check_not_down_already(event: Event) -> None:
+def check_not_down_already(event: Event) -> None:
     """A second open stop would be left open when the first is closed, and stop the clock for ever."""
     if not event.still_down:
         return

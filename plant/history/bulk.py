@@ -1,4 +1,4 @@
-"""Adds very many rows through COPY, which is several times faster than `bulk_create`. Triggers still fire."""
+"""Adds or changes very many rows, several times faster than `bulk_create` and `bulk_update`. Triggers still fire."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -36,6 +36,27 @@ def copy_in(model: type[models.Model], names: Sequence[str], rows: Iterable[Sequ
                 copy.write_row([*row, *defaults])
         if cursor.rowcount >= MANY_ROWS:
             transaction.on_commit(lambda: _analyse(table), robust=True)
+
+
+def update_many(model: type[models.Model], records: Sequence[models.Model], names: Sequence[str]) -> None:
+    """Stores the named fields of each record, in one statement that takes an array for each field."""
+    if not records:
+        return
+    by_name = {field.name: field for field in model._meta.fields}
+    fields = [by_name[name] for name in ("id", *names)]
+    quote = connection.ops.quote_name
+    columns = [quote(str(field.column)) for field in fields]
+    arrays = ", ".join(f"%s::{field.cast_db_type(connection)}[]" for field in fields)
+    assignments = ", ".join(f"{column} = given.{column}" for column in columns[1:])
+    query = (
+        f"UPDATE {quote(model._meta.db_table)} AS stored SET {assignments} "
+        f"FROM unnest({arrays}) AS given ({', '.join(columns)}) WHERE stored.id = given.id"
+    )
+    values = []
+    for field in fields:
+        values.append([field.get_prep_value(getattr(record, field.attname)) for record in records])
+    with connection.cursor() as cursor:
+        cursor.execute(query, values)
 
 
 def _analyse(table: str) -> None:

@@ -69,10 +69,12 @@ def edited(record: Edited, changes: Mapping[str, Any], *, version: int | None) -
     return current, differing
 
 
-def check_fields(record: models.Model) -> None:
-    """Checks lengths, ranges and choices without a query."""
-    record.clean_fields(exclude=[field.name for field in record._meta.fields if field.is_relation])
-    for field in record._meta.fields:
+def check_fields(record: models.Model, *, only: Sequence[str] | None = None) -> None:
+    """Checks lengths, ranges and choices without a query: of every field, or `only` of these."""
+    fields = [field for field in record._meta.fields if only is None or field.name in only]
+    checked = {field.name for field in fields if not field.is_relation}
+    record.clean_fields(exclude={field.name for field in record._meta.fields} - checked)
+    for field in fields:
         # Django leaves the length of a text field to its form.
         if isinstance(field, models.TextField) and field.max_length:
             try:

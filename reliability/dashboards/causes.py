@@ -46,7 +46,7 @@ def groups_of(scope: Scope, by: str) -> list[Group]:
         "mode": F("failure_mode"),
         "cause": same_words("cause"),
     }[by]
-    has_waiting = Q(waiting_hours__isnull=False, end__isnull=False)
+    has_waiting = Q(waiting_hours__isnull=False, end__isnull=False, ran_on=False)
     rows = list(
         scope.breakdowns()
         .values(group=key)

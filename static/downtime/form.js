@@ -1,10 +1,10 @@
-// The breakdown form: "still down" puts the end away, and the chosen asset brings its modes and its zone.
+// The breakdown form: "still down" and "ran on" put the end away, and the chosen asset brings its modes and its zone.
 
 const form = document.getElementById("event-form");
 
-function followStillDown() {
+function followEnding() {
   const ending = document.getElementById("ending");
-  ending.hidden = form.still_down.checked;
+  ending.hidden = form.still_down.checked || form.ran_on.checked;
   for (const input of ending.querySelectorAll("input")) input.disabled = ending.hidden;
 }
 
@@ -23,8 +23,13 @@ async function followAsset() {
 }
 
 if (form) {
-  form.still_down.addEventListener("change", followStillDown);
+  for (const [box, opposite] of [[form.still_down, form.ran_on], [form.ran_on, form.still_down]]) {
+    box.addEventListener("change", () => {
+      if (box.checked) opposite.checked = false;
+      followEnding();
+    });
+  }
   form.addEventListener("picked", followAsset);
-  followStillDown();
+  followEnding();
   followAsset();
 }

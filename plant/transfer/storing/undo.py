@@ -13,7 +13,7 @@ from plant.assets.services import sites, spans, tree
 from plant.assets.signals import lock_site, touch
 from plant.downtime.models import Event, FailureMode
 from plant.downtime.modes import delete_unused
-from plant.downtime.services import correct_event
+from plant.downtime.taking_back import take_back_corrections
 from plant.history.tracking import saved
 
 from .effects import Effects, spans_of, stored_value
@@ -35,8 +35,11 @@ def undo_effects(
     for model, asset_field in ((Event, "asset"), (MeterReading, "machine"), (Holiday, "site__root")):
         touch(*Asset.objects.filter(pk__in=added(model).values(asset_field)))
         added(model).delete()
+    of_events = [(pk, values) for label, pk, values in effects.changed if label == Event._meta.label]
+    remarks += take_back_corrections(of_events).remarks
     for label, pk, values in reversed(effects.changed):
-        remarks += _change_back(apps.get_model(label), pk, values)
+        if label != Event._meta.label:
+            remarks += _change_back(apps.get_model(label), pk, values)
     remarks += take_back(effects)
     delete_unused(added(FailureMode).filter(events=None))
 
@@ -86,8 +89,6 @@ def _change_back(model: Any, pk: int, values: dict[str, Any]) -> list[str]:
             sites.update_site(site=record, **changes)
         elif model is Asset:
             tree.update_asset(asset=record, **changes)
-        elif model is Event:
-            correct_event(event=record, records_kept=False, **changes)
         else:
             saved(record, changes, version=None)
     except ValidationError as error:
