@@ -7,6 +7,7 @@ import charset_normalizer
 from django.utils.translation import gettext as _
 
 from .sheets import UnreadableError
+from .texts import CONTROL, without_controls
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,9 +18,20 @@ _MARKS = [
 WESTERN = "cp1252"
 # The code pages in which Windows saves text.
 _OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "gb18030", "cp950", "cp932", "cp949"]
-_CONTROLS = re.compile(
-    "\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ufffe\uffff\ud800-\udfff]"
+_DECLARATION = re.compile(
+    rb"""<(?:\?xml|meta)\s[^<>]*(?:encoding|charset)\s*=\s*["']?([\w-]+)""", re.IGNORECASE
 )
+# Programs name the standard, and then write Windows' larger version of it.
+_AS_WINDOWS_WRITES = {
+    "iso8859-1": WESTERN,
+    "iso8859-9": "cp1254",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "big5": "cp950",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+    "tis-620": "cp874",
+}
 
 
 def _stray_bytes_as_western(error: UnicodeError) -> tuple[str, int]:
@@ -30,29 +42,50 @@ def _stray_bytes_as_western(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("rawat-western", _stray_bytes_as_western)
 
 
-def without_controls(text: str) -> str:
-    return _CONTROLS.sub("", text)
+def decode(content: bytes, encoding: str = "", *, declared: str = "") -> tuple[str, str]:
+    """The text, and the name of its encoding if that had to be guessed.
 
-
-def decode(content: bytes, encoding: str = "") -> tuple[str, str]:
-    """The text, and the name of its encoding if that had to be guessed."""
+    `encoding` is the user's choice. `declared` is what the file's wrapping says, which may be wrong.
+    """
     if encoding:
         try:
             return _checked(content.decode(encoding)), ""
         except (LookupError, ValueError):
             raise UnreadableError(_("The file cannot be read as “%(name)s”.") % {"name": encoding}) from None
+    if name := _wide_encoding(content):
+        return _checked(content.decode(name, "replace")), ""
+    for name in ("utf-8", declared, _declared_within(content)):
+        if (text := _strictly(content, name)) is not None:
+            return _checked(text), ""
+    name = _likeliest(content)
+    return _checked(content.decode(name, "rawat-western")), "" if name == "utf-8" else name
+
+
+def _wide_encoding(content: bytes) -> str:
+    """UTF-16 or UTF-32, told by the mark at the start, or by a zero in every other byte."""
     for mark, name in _MARKS:
         if content.startswith(mark):
-            return _checked(content.decode(name, "replace")), ""
-    head = content[:4000]
-    for zeros, others, name in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
+            return name
+    even, odd = content[:4000:2], content[1:4000:2]
+    for zeros, others, name in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > 0.4 * len(zeros) and others.count(0) < 0.1 * len(others):
-            return _checked(content.decode(name, "replace")), ""
+            return name
+    return ""
+
+
+def _declared_within(content: bytes) -> str:
+    found = _DECLARATION.search(content[:4000])
+    return found[1].decode() if found else ""
+
+
+def _strictly(content: bytes, name: str) -> str | None:
     try:
-        return _checked(content.decode()), ""
-    except UnicodeDecodeError:
-        name = _likeliest(content)
-    return _checked(content.decode(name, "rawat-western")), "" if name == "utf-8" else name
+        name = codecs.lookup(name.lower().replace("windows-", "cp")).name
+        if name.startswith(("utf-16", "utf-32")):  # the bytes have shown that it is not
+            return None
+        return content.decode(_AS_WINDOWS_WRITES.get(name, name))
+    except (LookupError, ValueError):
+        return None
 
 
 def _likeliest(content: bytes) -> str:
@@ -78,6 +111,6 @@ def _likeliest(content: bytes) -> str:
 
 def _checked(text: str) -> str:
     head = text[:4000]
-    if len(_CONTROLS.findall(head)) > max(8, 0.05 * len(head)):
+    if len(CONTROL.findall(head)) > max(8, 0.05 * len(head)):
         raise UnreadableError(_("This is not a table. Rawat reads CSV, TSV, XLSX, XLS and ODS files."))
     return without_controls(text)

@@ -1,7 +1,6 @@
 """CSV, TSV and their relatives."""
 
 import csv
-import io
 import itertools
 import re
 from collections import Counter
@@ -12,32 +11,35 @@ from django.utils.translation import gettext as _
 
 from plant.pages.exports import unguarded
 
-from .sheets import Cell, Row, Sheet, UnreadableError, filled
+from .sheets import Row, Sheet, UnreadableError, filled
+from .texts import SharedTexts
 
 # In the order that settles a tie. A comma comes last because it is also a decimal mark.
 SEPARATORS = "\t;|,"
 _RULE = re.compile(r"[-=_|+ ]{8,}\s*|```\w*\s*")
 _AS_TEXT = re.compile(r'="([^"]*)"')
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
+# Excel's hint, which it does not show as a row.
+_DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\r\n])"?[,;\s]*', re.IGNORECASE)
+_NUMBER = re.compile(r"\s*[\d.]+(,\d+)?\s*")
 
 
 def read_delimited(text: str, guessed_encoding: str) -> Sheet:
-    lines = io.StringIO(text, newline="").readlines()
-    if (
-        lines
-        and (declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.IGNORECASE))
-        and declared[1] != '"'
-    ):
-        separator, lines = declared[1], lines[1:]  # Excel's hint, which it does not show as a row
+    lines = _LINE.findall(text)
+    if lines and (declared := _DECLARED_SEPARATOR.fullmatch(lines[0])):
+        separator, lines = declared[1], lines[1:]
     else:
         separator = _separator(lines)
-    rows: Iterator[Row] = (
-        (number, [_cell(cell) for cell in cells])
-        for number, cells in enumerate(_records(lines, separator), 1)
-    )
-    return Sheet("", filled(rows), separator, guessed_encoding=guessed_encoding)
+    return Sheet("", filled(_rows(lines, separator)), separator, guessed_encoding=guessed_encoding)
 
 
-def _cell(text: str) -> Cell:
+def _rows(lines: list[str], separator: str) -> Iterator[Row]:
+    texts = SharedTexts(_cell)
+    for number, cells in enumerate(_records(lines, separator), 1):
+        yield number, [texts[cell] for cell in cells]
+
+
+def _cell(text: str) -> str:
     text = text.strip()
     if text.startswith('="') and (quoted := _AS_TEXT.fullmatch(text)):
         return quoted[1]
@@ -47,11 +49,7 @@ def _cell(text: str) -> Cell:
 def _separator(lines: list[str]) -> str:
     """The one that splits the most rows into the same number of cells."""
     head = list(itertools.islice((line for line in lines if line.strip()), 200))
-    if (
-        len(head) > 1
-        and "," not in head[0]
-        and all(re.fullmatch(r"\s*[\d.]+(,\d+)?\s*", line) for line in head[1:])
-    ):
+    if len(head) > 1 and "," not in head[0] and all(map(_NUMBER.fullmatch, head[1:])):
         return ";"  # one column of numbers with decimal commas
 
     def score(separator: str) -> int:

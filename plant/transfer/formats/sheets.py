@@ -1,8 +1,7 @@
 """What every kind of file is read into, and the limits on it."""
 
-import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 
 from django.core.exceptions import ValidationError
@@ -18,8 +17,9 @@ MAX_COLUMNS = 500
 MAX_CELLS = 50_000_000
 # Room for the titles, headers and totals around the most rows.
 MAX_LINES = MAX_ROWS + 100
+FIRST_SERIAL, LAST_SERIAL = 18_264, 73_050
 
-# An empty cell is the empty string.
+# An empty cell is the empty string. An error is its text, such as "#REF!".
 Cell = str | float | bool | datetime | date | time | timedelta
 # The number that a spreadsheet shows, and the cells.
 Row = tuple[int, list[Cell]]
@@ -39,6 +39,8 @@ class Sheet:
     hidden: bool = False
     # The encoding of a text file, where that had to be guessed.
     guessed_encoding: str = ""
+    # By row number, the columns that only repeat a cell which is merged down from a row above.
+    merged_down: dict[int, list[int]] = field(default_factory=dict)
 
 
 def damaged_workbook() -> UnreadableError:
@@ -72,7 +74,7 @@ def filled(rows: Iterable[Row]) -> list[Row]:
     kept = []
     for row in rows:
         cells = row[1]
-        if any(cell != "" for cell in cells):
+        if any(cells) or cells.count("") < len(cells):  # a zero is something
             if len(cells) > MAX_COLUMNS and any(cell != "" for cell in cells[MAX_COLUMNS:]):
                 raise too_many_columns()
             del cells[MAX_COLUMNS:]
@@ -82,9 +84,11 @@ def filled(rows: Iterable[Row]) -> list[Row]:
     return kept
 
 
-def number_cell(value: float) -> Cell:
-    """A file can call "inf" or "nan" a number. As text, it is read like any other word."""
-    return float(value) if math.isfinite(value) else str(value)
+def moment_of_serial(number: float) -> datetime | None:
+    """A spreadsheet counts days. Only the years from 1950 to 2099 are taken for dates."""
+    if not FIRST_SERIAL <= number <= LAST_SERIAL:
+        return None
+    return datetime.combine(date(1899, 12, 30), time.min) + timedelta(seconds=round(number * 86_400))
 
 
 def text_of(cell: Cell) -> str:

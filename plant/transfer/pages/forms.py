@@ -14,11 +14,26 @@ from plant.transfer.models import Subject
 from plant.transfer.services import may_import
 
 NEW_SITE = "+"
+ENDINGS = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".xls",
+    ".ods",
+    ".xml",
+    ".htm",
+    ".html",
+    ".mht",
+    ".mhtml",
+)
 
 
 class TableFileField(forms.FileField):
     def __init__(self, **options: Any) -> None:
-        widget = forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods"})
+        widget = forms.FileInput({"accept": ",".join(ENDINGS)})
         options.setdefault(
             "help_text", _("CSV, TSV, XLSX, XLS or ODS, as it is. It needs no cleaning first.")
         )

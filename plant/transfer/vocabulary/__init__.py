@@ -12,10 +12,25 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+# A column that was too narrow for its value, or one of LibreOffice's numbered errors.
+_OTHER_ERRORS = re.compile(r"#{3,}|(?:Err|Erro|Error|Errore|Fehler|Fout|Błąd|Chyba|Hata|Ошибка) ?: ?5\d\d")
+_ERROR_STARTS = "#EFBCHО"  # noqa: RUF001
+
+
+def is_error(cell: object) -> bool:
+    """Whether a spreadsheet shows an error in place of a value, such as #REF! or ########."""
+    if not isinstance(cell, str):
+        return False
+    if cell[:1] == "#":
+        return cell.casefold() in _ERRORS or bool(_OTHER_ERRORS.fullmatch(cell))
+    return ":" in cell and bool(_OTHER_ERRORS.fullmatch(cell))
+
 
 @functools.lru_cache(maxsize=8192)
 def words_of(text: str) -> tuple[str, ...]:
     """In lower case and without accents. A capital inside a word starts a new one, as in "machineID"."""
+    if is_error(text):
+        return (text.casefold(),)  # "#NAME?" is not the header "Name"
     plain = "".join(each for each in unicodedata.normalize("NFKD", text) if not unicodedata.combining(each))
     return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold()))
 
@@ -42,6 +57,7 @@ def _read_lists() -> dict[str, Any]:
 
 
 _DATA = _read_lists()
+_ERRORS = {word.strip().casefold() for text in _DATA["errors"].values() for word in text.split("|")}
 _DATA["headers"]["readings"]["asset"] = _DATA["headers"]["log"]["asset"]
 _DATA["headers"]["parts"]["currency"] = _DATA["headers"]["log"]["currency"]
 _DATA["headers"]["fmea"]["asset"] = f"machines | {_DATA['headers']['log']['asset']}"
@@ -75,7 +91,12 @@ _MONTHS = _by_word(_DATA["months"])
 
 
 def is_empty(cell: object) -> bool:
-    return isinstance(cell, str) and len(cell) <= 10 and cell.lower() in _EMPTY
+    """Whether the cell tells nothing. An error tells nothing either, but `read_rows` rejects its row."""
+    if not isinstance(cell, str):
+        return False
+    if len(cell) <= 10 and cell.lower() in _EMPTY:
+        return True
+    return cell[0] in _ERROR_STARTS and is_error(cell)
 
 
 @functools.lru_cache(maxsize=512)

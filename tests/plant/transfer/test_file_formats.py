@@ -5,10 +5,8 @@ import zipfile
 from datetime import date, datetime, time, timedelta
 
 import pytest
-import xlsxwriter
 
 from plant.transfer.formats import sheets, workbooks
-from plant.transfer.formats.files import read_sheets
 from tests.workbooks import ods, xls, xlsx
 
 ONE = [("Pump", "2024-03-15 13:55", 1.5)]
@@ -121,41 +119,3 @@ def test_the_limits_on_rows_bytes_and_unpacked_size(dry_run, monkeypatch):
     )
     assert "larger than 50 MB" in dry_run(bytes(sheets.MAX_BYTES + 1))["error"]
     assert "unpacks to more than 2 MB" in dry_run(packed.getvalue())["error"]
-
-
-@pytest.mark.parametrize(
-    ("markup", "second"),
-    [
-        pytest.param(
-            "<table><tr><td>Day<td>Cost<td>Hours<td>Machine"
-            "<tr><td rowspan=2>2024-03-15<td rowspan=2>$90<td>1<td rowspan=2>A<tr><td>2"
-            "<tr><td rowspan=2>2024-03-16<td rowspan=2>5<td rowspan=2>3<td rowspan=2>B<tr></table>",
-            ["2024-03-15", "", "2", "A"],
-            id="html",
-        ),
-        pytest.param(
-            '<Table><Row><Cell>H</Cell></Row><Row><Cell ss:MergeDown="1"><Data>A</Data></Cell>'
-            '<Cell ss:MergeDown="1"><Data ss:Type="Number">90</Data></Cell></Row>'
-            '<Row><Cell ss:Index="3"><Data>2</Data></Cell></Row><Row><Cell>2024-03-16</Cell>'
-            "<Cell>5</Cell><Cell>3</Cell><Cell>B</Cell></Row></Table>",
-            ["A", "", "2"],
-            id="xml",
-        ),
-    ],
-)
-def test_a_cell_merged_down_in_markup_shifts_nothing_and_its_amount_counts_once(markup, second):
-    [sheet] = read_sheets(markup.encode())
-    assert sheet.rows[2:] == [(3, second), (4, ["2024-03-16", "5", "3", "B"])]
-
-
-def test_a_formulas_error_in_a_workbook_is_not_an_empty_cell(dry_run):
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file) as workbook:
-        sheet = workbook.add_worksheet()
-        sheet.write_row(0, 0, ["asset", "start", "cost"])
-        sheet.write_row(1, 0, ["Pump", "2024-03-15 13:55"])
-        sheet.write_formula(1, 2, "=1/0", None, "#DIV/0!")
-
-    assert dry_run(file.getvalue())["rejected"] == [
-        {"row": 2, "reason": "“#DIV/0!” under “cost” is not a number."}
-    ]

@@ -1,0 +1,45 @@
+"""The text of a cell. This module does without Django, because the workbook's own process uses it too."""
+
+import math
+import re
+from collections.abc import Callable
+
+from plant.transfer.vocabulary import is_error
+
+# Stands in the cell of a formula that was saved without its result. The vocabulary lists both as errors.
+NO_RESULT = "#NO_RESULT!"
+OTHER_ERROR = "#ERROR!"
+
+CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\ufeff\ufffe\uffff\ud800-\udfff]")
+_TERMINAL_COLOUR = re.compile("\x1b\\[[0-9;]*m")
+
+
+def without_controls(text: str) -> str:
+    if not CONTROL.search(text):
+        return text
+    return CONTROL.sub("", _TERMINAL_COLOUR.sub("", text))
+
+
+def cleaned(text: str) -> str:
+    return without_controls(text).strip()
+
+
+def error_cell(text: str) -> str:
+    """For a cell that its file marks as an error. It stays one, even if its spelling is a new one."""
+    return text if is_error(text) else OTHER_ERROR
+
+
+def number_cell(value: float) -> float | str:
+    """A file can call "inf" or "nan" a number. As text, it is read like any other word."""
+    return float(value) if math.isfinite(value) else str(value)
+
+
+class SharedTexts(dict[str, str]):
+    """Cleans each different text once. Equal cells then share one string, which saves much memory."""
+
+    def __init__(self, clean: Callable[[str], str] = cleaned) -> None:
+        self._clean = clean
+
+    def __missing__(self, text: str) -> str:
+        self[text] = cell = self._clean(text)
+        return cell

@@ -1,0 +1,36 @@
+"""What the parser leaves out of a sheet. Rows and columns count from 0."""
+
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import NamedTuple
+
+from plant.transfer.formats.texts import OTHER_ERROR
+
+_BINARY_ERRORS = {
+    0x00: "#NULL!",
+    0x07: "#DIV/0!",
+    0x0F: "#VALUE!",
+    0x17: "#REF!",
+    0x1D: "#NAME?",
+    0x24: "#NUM!",
+    0x2A: "#N/A",
+}
+
+
+class Merge(NamedTuple):
+    top: int
+    bottom: int
+    # The leftmost, which holds the value.
+    column: int
+
+
+@dataclass
+class Omissions:
+    # By row and column. These replace what the parser gives.
+    cells: dict[tuple[int, int], str | timedelta] = field(default_factory=dict)
+    merges: list[Merge] = field(default_factory=list)
+
+
+def error_numbered(code: int) -> str:
+    """XLS and XLSB store an error as one byte."""
+    return _BINARY_ERRORS.get(code, OTHER_ERROR)

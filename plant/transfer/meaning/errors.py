@@ -1,0 +1,49 @@
+"""Cells that show an error, such as #REF!, where a value should be."""
+
+from django.utils.translation import gettext as _
+
+from plant.transfer.choices import Findings, quoted
+from plant.transfer.columns.mapping import Mapped
+from plant.transfer.formats.sheets import Cell, Row
+from plant.transfer.formats.texts import NO_RESULT
+from plant.transfer.vocabulary import is_error
+
+
+def errors_by_row(mapped: Mapped, rows: list[Row]) -> dict[int, str]:
+    """By row number, why the row cannot be read. An error in a column that is not read does no harm."""
+    reasons: dict[int, str] = {}
+    for column in sorted(set(mapped.columns.values()), key=lambda each: each.index):
+        errors = set(filter(is_error, set(mapped.table.cells(column))))
+        if not errors:
+            continue
+        for number, cells in rows:
+            if column.index < len(cells) and cells[column.index] in errors and number not in reasons:
+                reasons[number] = _reason(cells[column.index], column.label)
+    return reasons
+
+
+def remark_on_failed_columns(mapped: Mapped, findings: Findings) -> None:
+    """With nothing but errors, a column looks empty, and nothing else would say that it was left out."""
+    for column in mapped.table.columns:
+        is_unread = not column.sample and column not in mapped.columns.values()
+        if is_unread and any(map(is_error, mapped.table.cells(column))):
+            remark = _("%(column)s is not read, because its formulas failed or have no stored results.")
+            findings.remark(remark % {"column": quoted(column.label)})
+
+
+def _reason(error: Cell, column: str) -> str:
+    if error == NO_RESULT:
+        problem = _(
+            "The formula under %(column)s has no stored result. Open the file in a spreadsheet, "
+            "let it calculate, and save it again."
+        )
+    elif not str(error).strip("#"):
+        problem = _(
+            "The cell under %(column)s was saved as %(error)s, without its value. Widen the column, "
+            "and save the file again."
+        )
+    else:
+        problem = _(
+            "The cell under %(column)s shows the error %(error)s. Mend its formula, or type the value."
+        )
+    return problem % {"column": quoted(column), "error": quoted(str(error))}
