@@ -1,11 +1,12 @@
 import hashlib
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.shortcuts import get_object_or_404
 from ninja import Field, Header, Query, Router, Schema, Status
+from pydantic import PlainSerializer
 
 from plant.accounts.access import SignedIn
 from plant.api.auth import engineers
@@ -17,21 +18,34 @@ from plant.assets.names import key_of
 from plant.downtime.models import Event
 
 from . import services
-from .models import MOST_UNITS, Movement, Part
+from .models import Movement, Part
+from .quantities import (
+    MAX_PER_RENEWAL,
+    MAX_UNITS,
+    SMALLEST,
+    Quantity,
+    exact_price,
+    exact_quantity,
+    json_number,
+)
 
 router = Router(tags=["Parts"])
 MoveName = Literal["receipt", "issue", "return", "count"]
 SHARES = {"holding_rate": "holding_percent", "service_level": "service_percent"}
+# A quantity may be a fraction. A whole one is written as 4, and not as 4.0.
+QuantityNumber = Annotated[Number, PlainSerializer(json_number, return_type=int | float)]
 
 
 class FitBody(Input):
     asset: Id
-    quantity: int = Field(1, ge=1, le=10_000)
+    quantity: QuantityNumber = Field(1, ge=float(SMALLEST), le=MAX_PER_RENEWAL)
 
 
 class PartUse(Input):
     part: Id
-    quantity: int = Field(ge=0, le=MOST_UNITS, description="How many were used in all. Zero returns them.")
+    quantity: QuantityNumber = Field(
+        ge=0, le=MAX_UNITS, description="How many were used in all. Zero returns them."
+    )
 
 
 class PartsUsed(Input):
@@ -41,13 +55,14 @@ class PartsUsed(Input):
 class PartChanges(Input):
     name: Text = ""
     description: Text = ""
+    unit: Text = Field("", description="Of measure, such as kg. Empty for pieces")
     unit_price: Number | None = Field(None, ge=0, lt=1e15)
     order_cost: Number | None = Field(None, ge=0, lt=1e15)
     lead_time_days: Number | None = None
     holding_rate: Number | None = Field(0.2, ge=0.0001, le=10, description="A share of the price, per year")
     service_level: Number | None = Field(0.95, ge=0.01, le=0.99999)
     yearly_use: Number | None = None
-    on_order: int = Field(0, ge=0, le=MOST_UNITS)
+    on_order: QuantityNumber = Field(0, ge=0, le=MAX_UNITS)
     fits: list[FitBody] = Field([], max_length=1000, description="Replaces the list")
     version: Id | None = None
 
@@ -57,20 +72,26 @@ class PartIn(PartChanges):
     name: Text
 
 
+class FitOut(Schema):
+    asset: int
+    quantity: QuantityNumber
+
+
 class PartOut(Schema):
     id: int
     site: str
     name: str
     description: str
+    unit: str
     unit_price: float | None
     order_cost: float | None
     lead_time_days: float | None
     holding_rate: float | None
     service_level: float | None
     yearly_use: float | None
-    on_order: int
-    stock: int | None = Field(description="Null until it has been counted or received")
-    fits: list[dict[str, int]]
+    on_order: QuantityNumber
+    stock: QuantityNumber | None = Field(description="Null until it has been counted or received")
+    fits: list[FitOut]
     version: int
 
 
@@ -86,14 +107,14 @@ class PartFilter(Paging):
 
 class MovementIn(Input):
     kind: MoveName
-    quantity: int = Field(ge=0, le=MOST_UNITS, description="For a count, how many were found")
+    quantity: QuantityNumber = Field(ge=0, le=MAX_UNITS, description="For a count, how many were found")
     note: Text = ""
 
 
 class MovementOut(Schema):
     id: int
     kind: MoveName
-    quantity: int
+    quantity: QuantityNumber
     at: str
     note: str
     event: int | None
@@ -134,16 +155,16 @@ def _movement(movement: Movement) -> dict[str, Any]:
     }
 
 
-def quantities_in(request: SignedIn, uses: list[PartUse]) -> dict[Part, int]:
+def quantities_in(request: SignedIn, uses: list[PartUse]) -> dict[Part, Quantity]:
     found = Part.objects.visible_to(request.user).in_bulk([each.part for each in uses])
     if missing := [each.part for each in uses if each.part not in found]:
         raise ValidationError({"parts": f"There is no part {missing[0]}."})
     if len(found) < len(uses):
         raise ValidationError({"parts": "A part is listed twice."})
-    return {found[each.part]: each.quantity for each in uses}
+    return {found[each.part]: exact_quantity(each.quantity) for each in uses}
 
 
-def uses_of(used: dict[Part, int]) -> list[dict[str, int]]:
+def uses_of(used: dict[Part, Quantity]) -> list[dict[str, Quantity]]:
     return [{"part": part.pk, "quantity": quantity} for part, quantity in used.items()]
 
 
@@ -153,14 +174,18 @@ def _store(request: SignedIn, part: Part, sent: dict[str, Any]) -> dict[str, Any
     for name in sent.keys() & SHARES.keys():
         share = sent.pop(name)
         sent[SHARES[name]] = share and round(100 * share, 10)
-    for name in sent.keys() & {"unit_price", "order_cost"}:
-        sent[name] = None if sent[name] is None else round(Decimal(str(sent[name])), 2)
+    if sent.get("unit_price") is not None:
+        sent["unit_price"] = exact_price(Decimal(str(sent["unit_price"])))
+    if sent.get("order_cost") is not None:
+        sent["order_cost"] = round(Decimal(str(sent["order_cost"])), 2)
+    if "on_order" in sent:
+        sent["on_order"] = exact_quantity(sent["on_order"])
     part = services.save_part(part=part, **sent)
     if fits is not None:
         part.fits.exclude(asset__in=[each["asset"] for each in fits]).delete()
         for each in fits:
             asset = get_object_or_404(assets_of(request), pk=each["asset"])
-            services.set_fit(part=part, asset=asset, quantity=each.get("quantity", 1))
+            services.set_fit(part=part, asset=asset, quantity=exact_quantity(each.get("quantity", 1)))
     return _part(_parts(request).get(pk=part.pk))
 
 
@@ -204,7 +229,14 @@ def move_stock(
     """A repeat with the same Idempotency-Key moves nothing."""
     submission = key and hashlib.sha256(f"{request.user.pk} {key}".encode()).hexdigest()
     part = get_object_or_404(_parts(request), pk=id)
-    return Status(201, _movement(services.move_stock(part=part, submission=submission, **body.model_dump())))
+    movement = services.move_stock(
+        part=part,
+        kind=body.kind,
+        quantity=exact_quantity(body.quantity),
+        note=body.note,
+        submission=submission,
+    )
+    return Status(201, _movement(movement))
 
 
 @router.get("/events/{id}/parts", response={200: PartsUsed, **REFUSALS})

@@ -9,15 +9,19 @@ from plant.accounts.models import User
 from plant.assets.forms.fields import AssetField
 from plant.assets.models import Asset, Site
 from plant.assets.names import key_of
+from plant.pages import formats
 from plant.pages.forms import Form, RecordForm, SuggestingInput
 
-from .models import MOST_UNITS, Move, Part
+from .fields import QuantityFormField
+from .models import Move, Part
+from .quantities import MAX_PER_RENEWAL, MAX_UNITS, SMALLEST, Quantity, with_unit
 
 MOST_LISTED = 30
 MOST_SUGGESTED = 2000
 PART_FIELDS = (
     "name",
     "description",
+    "unit",
     "unit_price",
     "lead_time_days",
     "order_cost",
@@ -28,10 +32,22 @@ PART_FIELDS = (
 )
 
 
+def _name_the_unit(field: forms.Field, part: Part) -> None:
+    if part.unit:
+        field.label = f"{field.label} ({part.unit})"
+
+
+def _in_stock(part: Part) -> str:
+    if not part.is_known:
+        return ""
+    return _("%(count)s in stock") % {"count": with_unit(formats.exact(part.stock), part.unit)}
+
+
 class PartForm(RecordForm):
     names = PART_FIELDS
     field_order = ["site"]
     hints = {
+        "unit": _("Such as kg, L or m. Leave it empty for pieces."),
         "lead_time_days": _("From ordering it to having it on the shelf."),
         "order_cost": _("Paperwork and freight for one order, whatever its size."),
         "service_percent": _(
@@ -52,10 +68,10 @@ class PartForm(RecordForm):
 
 class FitForm(Form):
     asset = AssetField(label=_("Asset"))
-    quantity = forms.IntegerField(
+    quantity = QuantityFormField(
         label=_("How many go into one renewal?"),
         min_value=0,
-        max_value=10_000,
+        max_value=MAX_PER_RENEWAL,
         initial=1,
         help_text=_("Zero takes the part off the asset."),
     )
@@ -63,6 +79,7 @@ class FitForm(Form):
     def __init__(self, data: Any, *, part: Part, **options: Any) -> None:
         super().__init__(data, **options)
         self.field("asset").offer(Asset.objects.filter(site=part.site_id))
+        _name_the_unit(self.fields["quantity"], part)
 
 
 class MoveForm(Form):
@@ -77,8 +94,12 @@ class MoveForm(Form):
         initial=Move.RECEIPT,
         widget=forms.RadioSelect,
     )
-    quantity = forms.IntegerField(label=_("How many?"), min_value=0, max_value=MOST_UNITS)
+    quantity = QuantityFormField(label=_("How many?"), min_value=0, max_value=MAX_UNITS)
     note = forms.CharField(label=_("Note"), max_length=500, required=False)
+
+    def __init__(self, data: Any, *, part: Part) -> None:
+        super().__init__(data)
+        _name_the_unit(self.fields["quantity"], part)
 
     def clean_submission(self) -> str:
         return str(self.cleaned_data["submission"])
@@ -90,7 +111,12 @@ class PartsUsedForm(Form):
     prefix = "parts"
 
     def __init__(
-        self, data: Any, *, asset: Asset, used: dict[Part, int], expected: dict[Part, int] | None = None
+        self,
+        data: Any,
+        *,
+        asset: Asset,
+        used: dict[Part, Quantity],
+        expected: dict[Part, Quantity] | None = None,
     ) -> None:
         super().__init__(data)
         self.site_parts = Part.objects.filter(site=asset.site_id).with_stock().order_by("key")
@@ -104,22 +130,27 @@ class PartsUsedForm(Form):
         self.listed = {f"part_{part.pk}": part for part in self.site_parts.filter(pk__in=ids)}
         self.expected = expected or {}
         for name, part in self.listed.items():
-            self.fields[name] = forms.IntegerField(
+            self.fields[name] = QuantityFormField(
                 label=part.name,
                 min_value=0,
-                max_value=MOST_UNITS,
+                max_value=MAX_UNITS,
                 required=False,
                 initial=used.get(part, self.expected.get(part, 0)),
                 show_hidden_initial=True,
-                help_text=_("%(count)s in stock") % {"count": part.stock} if part.is_known else "",
+                help_text=_in_stock(part),
             )
+            _name_the_unit(self.fields[name], part)
         names = list(self.site_parts.exclude(pk__in=ids).values_list("name", flat=True)[:MOST_SUGGESTED])
         if names:
             self.fields["other"] = forms.CharField(
                 label=_("Another part"), required=False, widget=SuggestingInput(names)
             )
-            self.fields["how_many"] = forms.IntegerField(
-                label=_("How many of it"), min_value=1, max_value=MOST_UNITS, initial=1, required=False
+            self.fields["how_many"] = QuantityFormField(
+                label=_("How many of it"),
+                min_value=float(SMALLEST),
+                max_value=MAX_UNITS,
+                initial=1,
+                required=False,
             )
 
     def clean_other(self) -> Part | None:
@@ -129,7 +160,7 @@ class PartsUsedForm(Form):
             raise forms.ValidationError(_("This site has no part of that name."))
         return part
 
-    def quantities(self, *, as_expected: bool = False) -> dict[Part, int]:
+    def quantities(self, *, as_expected: bool = False) -> dict[Part, Quantity]:
         """What was left as shown is left alone, so that it does not undo what someone else has entered since.
 
         The expected numbers count with `as_expected`, or with any change, after which they are not offered again.

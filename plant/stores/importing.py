@@ -10,12 +10,14 @@ from django.utils.translation import gettext as _
 from plant.assets.models import Asset
 from plant.assets.names import key_of
 from plant.history.tracking import check_fields, saved
+from plant.transfer.cells.quantities import same_unit
 from plant.transfer.choices import CellError, quoted
 from plant.transfer.meaning.parts import PartRow, read_parts
 from plant.transfer.storing.base import Importer, Progress
 from plant.transfer.storing.effects import Effects
 
 from .models import Fit, Move, Movement, Part
+from .quantities import Quantity, exact_price, exact_quantity, json_number
 
 CHUNK = 2000
 
@@ -27,8 +29,8 @@ class _Planned:
     row: PartRow
     stored: Part | None
     values: dict[str, Any] = field(default_factory=dict)
-    fits: dict[Asset, int | None] = field(default_factory=dict)
-    stock: int | None = None
+    fits: dict[Asset, Quantity | None] = field(default_factory=dict)
+    stock: Quantity | None = None
 
     @property
     def stored_fits(self) -> dict[int, Fit]:
@@ -39,6 +41,12 @@ class _Planned:
         return self.stock is not None and not (
             self.stored and self.stored.is_known and self.stored.stock == self.stock
         )
+
+    @property
+    def changes_unit(self) -> bool:
+        if not (self.stored and self.stored.unit and "unit" in self.values):
+            return False
+        return not same_unit(self.stored.unit, self.values["unit"])
 
     @property
     def is_changed(self) -> bool:
@@ -72,10 +80,12 @@ class PartsImporter(Importer):
                 key = (row.site, key_of(row.name))
                 fits = assets[row.site].find_several(row.fits) if row.fits else []
                 planned = self._planned.get(key) or _Planned(row, stored.get(key))
-                _check(row, fits, planned)
+                values = _as_stored(row.values)
+                _check(row, values, fits, planned)
                 planned.fits |= _quantities(row, fits, planned)
-                planned.values |= row.values
-                planned.stock = planned.stock if row.stock is None else row.stock
+                planned.values = values | planned.values
+                if row.stock is not None:
+                    planned.stock = exact_quantity(row.stock)
                 self._planned[key] = planned
         self.added = sum(each.stored is None for each in self._planned.values())
         self.updated = sum(each.is_changed for each in self._planned.values()) - self.added
@@ -87,6 +97,11 @@ class PartsImporter(Importer):
                 "The file's stock is taken as today's count, and replaces the ledger's for this many parts: %(count)s."
             )
             self.findings.remark(remark % {"count": recounted})
+        if names := [each.row.name for each in self._planned.values() if each.changes_unit]:
+            remark = _(
+                "These parts get another unit, so check their price and quantity per renewal: %(parts)s."
+            )
+            self.findings.remark(remark % {"parts": ", ".join(names[:20])})
 
     def write(self, progress: Progress) -> None:
         parts, fits, counts = [], [], []
@@ -122,7 +137,8 @@ class PartsImporter(Importer):
                 "fits": ", ".join(asset.tag for asset in planned.fits),
                 "unit_price": None if price is None else float(price),
                 "lead_time_days": values.get("lead_time_days"),
-                "stock": planned.stock,
+                "stock": None if planned.stock is None else json_number(planned.stock),
+                "unit": values.get("unit", ""),
                 "duplicate": not planned.is_changed,
                 "updates": planned.is_changed and planned.stored is not None,
             }
@@ -140,11 +156,13 @@ class PartsImporter(Importer):
         )
 
 
-def _quantities(row: PartRow, fits: list[Asset], planned: _Planned) -> dict[Asset, int | None]:
+def _quantities(row: PartRow, fits: list[Asset], planned: _Planned) -> dict[Asset, Quantity | None]:
     listed = row.quantities * len(fits) if len(row.quantities) == 1 else row.quantities
     if len(listed) != len(fits):
         raise CellError(_("Give one quantity for all the assets that the part fits, or one for each."))
-    found = {asset: count or planned.fits.get(asset) for asset, count in zip(fits, listed, strict=True)}
+    found = {}
+    for asset, count in zip(fits, listed, strict=True):
+        found[asset] = exact_quantity(count) if count else planned.fits.get(asset)
     if any(planned.fits.get(asset) not in (None, count) for asset, count in found.items()):
         problem = _("%(part)s is in row %(row)s too, with another value for %(field)s.")
         raise CellError(
@@ -153,22 +171,29 @@ def _quantities(row: PartRow, fits: list[Asset], planned: _Planned) -> dict[Asse
     return found
 
 
-def _check(row: PartRow, fits: list[Asset], planned: _Planned) -> None:
-    check_fields(Part(name=row.name, key="-", **row.values))
+def _as_stored(values: dict[str, Any]) -> dict[str, Any]:
+    stored = dict(values)
+    if "unit_price" in stored:
+        stored["unit_price"] = exact_price(stored["unit_price"])
+    if "on_order" in stored:
+        stored["on_order"] = exact_quantity(stored["on_order"])
+    return stored
+
+
+def _check(row: PartRow, values: dict[str, Any], fits: list[Asset], planned: _Planned) -> None:
+    check_fields(Part(name=row.name, key="-", **values))
+    if row.stock and row.stock < 0:
+        raise CellError(
+            _("The stock of %(part)s is below zero. Count it first.") % {"part": quoted(row.name)}
+        )
     check_fields(Movement(kind=Move.COUNT, quantity=row.stock or 0))
     for quantity in set(row.quantities) - {None}:
         check_fields(Fit(quantity=quantity or 0))
     if wrong := [asset for asset in fits if not asset.is_equipment]:
         raise CellError(_("%(asset)s is not a machine.") % {"asset": wrong[0]})
-    if None not in (planned.stock, row.stock) and set(fits) <= planned.fits.keys():
-        problem = _(
-            "%(part)s has its stock in row %(row)s too. If it lies in several places, add those up in one row."
-        )
-        raise CellError(problem % {"part": quoted(row.name), "row": planned.row.row})
-    earlier = {**planned.values, "stock": planned.stock}
-    for name, value in {**row.values, "stock": row.stock}.items():
-        if value is not None and earlier.get(name) not in (None, value):
-            problem = _("%(part)s is in row %(row)s too, with another value for %(field)s.")
-            raise CellError(
-                problem % {"part": quoted(row.name), "row": planned.row.row, "field": quoted(name)}
-            )
+    for name, value in values.items():
+        earlier = planned.values.get(name)
+        if value is None or earlier in (None, value) or (name == "unit" and same_unit(str(earlier), value)):
+            continue
+        problem = _("%(part)s is in row %(row)s too, with another value for %(field)s.")
+        raise CellError(problem % {"part": quoted(row.name), "row": planned.row.row, "field": quoted(name)})

@@ -11,15 +11,20 @@ from django.utils.translation import gettext_lazy as _
 from plant.assets.models import Asset, BySite, Site, money_field
 from plant.downtime.models import Event
 from plant.history.tracking import Editable, tracked
+from plant.pages import formats
 
-MOST_UNITS = 1_000_000
+from .fields import PriceField, QuantityField
+from .quantities import MAX_PER_RENEWAL, MAX_UNITS, PLACES, SMALLEST, Quantity
+
+
+def _between(least: float | Quantity, most: float) -> list[Any]:
+    return [MinValueValidator(least), MaxValueValidator(most)]
 
 
 def _number(
     label: Any, least: float, most: float, default: float | None = None
 ) -> "models.FloatField[float | None, float | None]":
-    limits = [MinValueValidator(least), MaxValueValidator(most)]
-    return models.FloatField(label, null=True, blank=True, default=default, validators=limits)
+    return models.FloatField(label, null=True, blank=True, default=default, validators=_between(least, most))
 
 
 class Move(models.TextChoices):
@@ -33,7 +38,7 @@ def signed_quantity() -> Case:
     return Case(
         When(kind=Move.ISSUE, then=-F("quantity")),
         default=F("quantity"),
-        output_field=models.BigIntegerField(),
+        output_field=QuantityField(),
     )
 
 
@@ -48,7 +53,7 @@ class PartQuerySet(BySite["Part"]):
                 0,
                 output_field=models.BigIntegerField(),
             ),
-            stock=Coalesce(Subquery(since.values("sum")), 0, output_field=models.BigIntegerField()),
+            stock=Coalesce(Subquery(since.values("sum")), 0, output_field=QuantityField()),
             is_known=Exists(own.filter(kind__in=[Move.COUNT, Move.RECEIPT])),
         )
 
@@ -59,23 +64,32 @@ class Part(Editable):
     name = models.CharField(_("name or number"), max_length=200)
     key = models.TextField(editable=False)
     description = models.CharField(_("description"), max_length=500, blank=True)
-    unit_price = money_field(_("price of one"), least="0")
+    unit = models.CharField(_("unit of measure"), max_length=20, blank=True)
+    unit_price = PriceField(
+        _("price of one"),
+        max_digits=16 + PLACES,
+        decimal_places=PLACES,
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0)],
+    )
     lead_time_days = _number(_("lead time, in days"), 0, 3650)
     order_cost = money_field(_("cost of placing an order"), least="0")
     holding_percent = _number(_("holding cost, in % of the price a year"), 0.01, 1000, default=20)
     service_percent = _number(_("service level, in %"), 1, 99.999, default=95)
-    yearly_use = _number(_("yearly use, if known otherwise"), 0, MOST_UNITS)
-    on_order = models.PositiveIntegerField(
-        _("on order"), default=0, validators=[MaxValueValidator(MOST_UNITS)]
-    )
+    yearly_use = _number(_("yearly use, if known otherwise"), 0, MAX_UNITS)
+    on_order = QuantityField(_("on order"), default=0, validators=_between(0, MAX_UNITS))
 
     objects = PartQuerySet.as_manager()
-    stock: int
+    stock: Quantity
     is_known: bool
 
     class Meta:
         verbose_name = _("spare part")
-        constraints = [models.UniqueConstraint(fields=["site", "key"], name="part_unique_in_site")]
+        constraints = [
+            models.UniqueConstraint(fields=["site", "key"], name="part_unique_in_site"),
+            models.CheckConstraint(condition=models.Q(on_order__gte=0), name="on_order_not_negative"),
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -91,15 +105,16 @@ class Fit(Editable):
     site = models.ForeignKey(Site, models.CASCADE, related_name="+", editable=False)
     part = models.ForeignKey(Part, models.CASCADE, related_name="fits", verbose_name=_("spare part"))
     asset = models.ForeignKey(Asset, models.CASCADE, related_name="+", verbose_name=_("asset"))
-    quantity = models.PositiveIntegerField(
-        _("quantity"), default=1, validators=[MinValueValidator(1), MaxValueValidator(10_000)]
-    )
+    quantity = QuantityField(_("quantity"), default=1, validators=_between(SMALLEST, MAX_PER_RENEWAL))
 
     objects = BySite["Fit"].as_manager()
 
     class Meta:
         verbose_name = _("use of a part")
-        constraints = [models.UniqueConstraint(fields=["part", "asset"], name="one_fit_per_asset")]
+        constraints = [
+            models.UniqueConstraint(fields=["part", "asset"], name="one_fit_per_asset"),
+            models.CheckConstraint(condition=models.Q(quantity__gte=0), name="fit_not_negative"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.part}: {self.asset.full_name}"
@@ -116,7 +131,7 @@ class Movement(models.Model):
     part = models.ForeignKey(Part, models.PROTECT, related_name="movements", verbose_name=_("spare part"))
     kind = models.CharField(_("kind"), max_length=10, choices=Move)
     # For a count, how many were found.
-    quantity = models.PositiveIntegerField(_("quantity"), validators=[MaxValueValidator(MOST_UNITS)])
+    quantity = QuantityField(_("quantity"), validators=_between(0, MAX_UNITS))
     at = models.DateTimeField(default=timezone.now, editable=False)
     note = models.CharField(_("note"), max_length=500, blank=True)
     event = models.ForeignKey(
@@ -134,11 +149,12 @@ class Movement(models.Model):
         constraints = [
             models.UniqueConstraint(
                 fields=["part", "submission"], condition=~models.Q(submission=""), name="moved_once"
-            )
+            ),
+            models.CheckConstraint(condition=models.Q(quantity__gte=0), name="movement_not_negative"),
         ]
 
     def __str__(self) -> str:
-        return f"{self.part}: {self.get_kind_display()} {self.quantity}"
+        return f"{self.part}: {self.get_kind_display()} {formats.exact(self.quantity)}"
 
     def get_absolute_url(self) -> str:
         return reverse("part", args=[self.part_id])

@@ -15,6 +15,7 @@ from plant.downtime.models import Event
 from plant.history.tracking import check_fields, saved
 
 from .models import Fit, Move, Movement, Part, signed_quantity
+from .quantities import Quantity
 
 if TYPE_CHECKING:
     from plant.work.models import Order
@@ -39,7 +40,7 @@ def delete_part(*, part: Part) -> None:
 
 
 @transaction.atomic
-def set_fit(*, part: Part, asset: Asset, quantity: int) -> Fit | None:
+def set_fit(*, part: Part, asset: Asset, quantity: Quantity) -> Fit | None:
     """A quantity of zero takes the part off the asset."""
     lock_site(part.site_id)
     if asset.site_id != part.site_id or not asset.is_equipment:
@@ -56,7 +57,9 @@ def set_fit(*, part: Part, asset: Asset, quantity: int) -> Fit | None:
 
 
 @transaction.atomic
-def move_stock(*, part: Part, kind: str, quantity: int, submission: str = "", **details: Any) -> Movement:
+def move_stock(
+    *, part: Part, kind: str, quantity: Quantity, submission: str = "", **details: Any
+) -> Movement:
     """Stock may fall below zero: the part was used, whatever the ledger says."""
     lock_site(part.site_id)
     if submission and (stored := part.movements.filter(submission=submission).first()):
@@ -78,17 +81,17 @@ def move_stock(*, part: Part, kind: str, quantity: int, submission: str = "", **
     return movement
 
 
-def parts_used(*, event: Event | None = None, order: "Order | None" = None) -> dict[Part, int]:
+def parts_used(*, event: Event | None = None, order: "Order | None" = None) -> dict[Part, Quantity]:
     """An order and its event share one list."""
     event_id = event.pk if event else order.event_id if order else None
     ledger = Movement.objects.filter(event=event_id) if event_id else Movement.objects.filter(order=order)
-    net = dict(ledger.values_list("part").annotate(sum=-Sum(signed_quantity())))
-    return {part: net[part.pk] for part in Part.objects.filter(pk__in=net).order_by("key") if net[part.pk]}
+    net = dict(ledger.values_list("part").annotate(sum=Sum(signed_quantity())))
+    return {part: -net[part.pk] for part in Part.objects.filter(pk__in=net).order_by("key") if net[part.pk]}
 
 
 @transaction.atomic
 def use_parts(
-    *, quantities: Mapping[Part, int], event: Event | None = None, order: "Order | None" = None
+    *, quantities: Mapping[Part, Quantity], event: Event | None = None, order: "Order | None" = None
 ) -> None:
     """Says how many were used in all, and issues or returns the difference. So saying it twice issues them once."""
     holder = event or order
@@ -105,7 +108,7 @@ def use_parts(
             move_stock(
                 part=part,
                 kind=kind,
-                quantity=abs(more),
+                quantity=more if more > 0 else -more,
                 order=order,
                 event=event or (order.event if order else None),
             )

@@ -60,7 +60,7 @@ def move_stock(request: SignedIn, pk: int) -> HttpResponse:
     part = visible_part(request, pk)
     return form_page(
         request,
-        MoveForm(posted(request)),
+        MoveForm(posted(request), part=part),
         lambda values: services.move_stock(part=part, **values),
         title=_("Stock of %(part)s") % {"part": part},
         back=part.get_absolute_url(),

@@ -18,6 +18,7 @@ from plant.downtime.models import Event, Kind
 from plant.downtime.services import correct_event, log_event
 from plant.history.tracking import saved
 from plant.stores.models import Movement, Part
+from plant.stores.quantities import Quantity
 from plant.stores.services import parts_used, use_parts
 
 from .due import missed_by
@@ -114,7 +115,7 @@ def raise_now(*, task: Task) -> Order:
 
 @transaction.atomic
 def save_order(
-    *, order: Order, version: int | None = None, parts: Mapping[Part, int] | None = None, **changes: Any
+    *, order: Order, version: int | None = None, parts: Mapping[Part, Quantity] | None = None, **changes: Any
 ) -> Order:
     _check_job(order, changes)
     if not order.pk and (twin := Order.objects.open().filter(task=None, **changes).first()):

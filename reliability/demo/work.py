@@ -58,6 +58,16 @@ def load_work(site: Site, engineer: User) -> None:
         move_stock(part=part, kind=Move.COUNT, quantity=stock, note="Opening stock")
         for asset in site.assets.filter(name=component):
             set_fit(part=part, asset=asset, quantity=1)
+    grease = save_part(
+        part=Part(site=site),
+        name="Bearing grease EP2",
+        unit="kg",
+        unit_price=Decimal("11.50"),
+        order_cost=Decimal(25),
+        lead_time_days=7,
+        yearly_use=18,
+    )
+    move_stock(part=grease, kind=Move.COUNT, quantity=Decimal("3.4"), note="Opening stock")
 
     for tag, title, checklist, weeks, delays in ROUNDS:
         first = site.today - timedelta(weeks=weeks * len(delays), days=weeks - 1)

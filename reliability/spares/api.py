@@ -10,6 +10,7 @@ from plant.api.errors import REFUSALS
 from plant.api.types import Input, Paging, Text
 from plant.assets.models import Site
 from plant.assets.names import key_of
+from plant.stores.api import QuantityNumber
 from reliability.analysis.calculating import LawIn, NotNegative, Positive, Share, calculator
 from reliability.methods import spares as methods
 
@@ -42,11 +43,12 @@ class SparesIn(Input):
 class SizeOut(Schema):
     part: int
     name: str
+    unit: str
     demand: float | None = Field(description="A year")
     abc: str | None
-    order_quantity: int | None
-    reorder_point: int | None
-    to_order: int
+    order_quantity: QuantityNumber | None
+    reorder_point: QuantityNumber | None
+    to_order: QuantityNumber
     budget: float | None
 
 
@@ -93,6 +95,7 @@ def list_sizes(request: SignedIn, wanted: Query[SiteFilter]) -> Any:
         {
             "part": each.part.pk,
             "name": each.part.name,
+            "unit": each.part.unit,
             "abc": each.abc or None,
             **{name: getattr(each, name) for name in figures},
         }

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from plant.assets.models import Asset, Site
 from plant.assets.periods import YEAR_DAYS
 from plant.stores.models import Fit, Move, Movement, Part, PartQuerySet, signed_quantity
+from plant.stores.quantities import Quantity, exact_quantity, is_measure
 from plant.work.models import Task
 from reliability.analysis.models import Analysis
 from reliability.analysis.services import refresh, stale_machines
@@ -34,7 +35,7 @@ class Use:
 class Sized:
     part: Part
     uses: list[Use] = field(default_factory=list)
-    issued: int = 0
+    issued: Quantity = 0
     abc: str = ""
 
     @property
@@ -59,39 +60,80 @@ class Sized:
         )
 
     @property
-    def order_quantity(self) -> int | None:
+    def is_measured(self) -> bool:
+        """Whether it can be ordered in fractions. Without a unit, a renewal that takes a fraction says so."""
+        return is_measure(self.part.unit) if self.part.unit else self._takes_fractions
+
+    @property
+    def _takes_fractions(self) -> bool:
+        return any(use.fit.quantity % 1 for use in self.uses)
+
+    @property
+    def portion(self) -> Quantity:
+        """How much goes at a time. Pieces fail one by one, but an oil change takes all its litres at once."""
+        if self.is_measured or self._takes_fractions:
+            return max((use.fit.quantity for use in self.uses), default=1)
+        return 1
+
+    @property
+    def order_quantity(self) -> Quantity | None:
         part = self.part
         if not (self.demand and part.unit_price and part.holding_percent) or part.order_cost is None:
             return None
-        costs = {"order_cost": float(part.order_cost), "unit_price": float(part.unit_price)}
-        return max(
-            rounded_up(
-                economic_quantity(demand=self.demand, holding_rate=part.holding_percent / 100, **costs)
-            ),
-            1,
+        cheapest = economic_quantity(
+            demand=self.demand,
+            order_cost=float(part.order_cost),
+            unit_price=float(part.unit_price),
+            holding_rate=part.holding_percent / 100,
         )
+        if self.is_measured:
+            return max(_up_to_two_figures(cheapest), self.portion)
+        return max(rounded_up(cheapest), 1)
 
     @property
-    def reorder_point(self) -> int | None:
+    def reorder_point(self) -> Quantity | None:
         part = self.part
         if self.demand is None or part.lead_time_days is None:
             return None
         level = part.service_percent / 100 if part.service_percent else None
-        return reorder_point(self.demand * part.lead_time_days / YEAR_DAYS, level)
+        portions = self.demand / float(self.portion) * part.lead_time_days / YEAR_DAYS
+        return exact_quantity(reorder_point(portions, level) * self.portion)
 
     @property
-    def to_order(self) -> int:
+    def position(self) -> Quantity:
+        """What is on the shelf or on order."""
+        return max(self.part.stock, 0) + self.part.on_order
+
+    @property
+    def leftover(self) -> Quantity:
+        """What remains after the last whole renewal. 150 L of oil are no use to a gearbox that takes 200 L."""
+        return self.position % self.portion if self.uses else 0
+
+    @property
+    def to_order(self) -> Quantity:
         """Once stock and orders are down to the reorder point: the order quantity, or what it takes to get above it."""
-        position = max(self.part.stock, 0) + self.part.on_order
         point = self.reorder_point or 0
         has_demand = self.demand if self.demand is not None else self.issued
-        if not (has_demand and self.part.is_known) or position > point:
+        if not (has_demand and self.part.is_known) or self.position - self.leftover > point:
             return 0
-        return max(self.order_quantity or 1, point + 1 - position)
+        wanted = max(self.order_quantity or self.portion, point + self.portion - self.position)
+        return exact_quantity(wanted) if self.is_measured else math.ceil(wanted)
+
+    @property
+    def on_order_after(self) -> Quantity:
+        return exact_quantity(self.part.on_order + self.to_order)
 
     @property
     def order_value(self) -> float | None:
-        return None if self.part.unit_price is None else self.to_order * float(self.part.unit_price)
+        return None if self.part.unit_price is None else float(self.to_order) * float(self.part.unit_price)
+
+
+def _up_to_two_figures(amount: float) -> Quantity:
+    """Such as 0.35 or 4.2. From ten up it is whole."""
+    if amount <= 0:
+        return 0
+    places = max(1 - math.floor(math.log10(amount)), 0)
+    return exact_quantity(rounded_up(amount * 10**places) / 10**places)
 
 
 def size_parts(site: Site) -> list[Sized]:
@@ -124,12 +166,13 @@ def _sized(site_id: int, parts: PartQuerySet) -> list[Sized]:
     last_year = Movement.objects.filter(
         part__in=sized, kind__in=[Move.ISSUE, Move.RETURN], at__gte=timezone.now() - timedelta(days=YEAR_DAYS)
     )
-    for pk, issued in last_year.values_list("part").annotate(sum=-Sum(signed_quantity())):
-        sized[pk].issued = issued
+    for pk, moved in last_year.values_list("part").annotate(sum=Sum(signed_quantity())):
+        sized[pk].issued = -moved
     return list(sized.values())
 
 
 def _use(fit: Fit, analysis: Analysis | None, tasks: list[Task]) -> Use:
+    quantity = float(fit.quantity)
     hours = analysis.detail["basis"]["hours_a_year"] if analysis else None
 
     def jobs_a_year(task: Task) -> float:
@@ -148,7 +191,7 @@ def _use(fit: Fit, analysis: Analysis | None, tasks: list[Task]) -> Use:
         or not (analysis.breakdowns or analysis.law)
     ):
         if planned:
-            return Use(fit, fit.quantity * planned, _("Its PM task alone"), task)
+            return Use(fit, quantity * planned, _("Its PM task alone"), task)
         by_components = analysis and analysis.detail["basis"]["by_components"]
         return Use(
             fit,
@@ -162,18 +205,14 @@ def _use(fit: Fit, analysis: Analysis | None, tasks: list[Task]) -> Use:
     if law is None:
         failures = hours / mtbf if (mtbf := analysis.totals.mtbf) else 0
         return Use(
-            fit, fit.quantity * (failures + planned), _("Its rate of breakdowns so far, which is rough"), task
+            fit, quantity * (failures + planned), _("Its rate of breakdowns so far, which is rough"), task
         )
     if task is None:
-        demand, shortcut = (
-            each(law, hours, positions=fit.quantity) for each in (spares_demand, shortcut_demand)
-        )
+        demand, shortcut = (each(law, hours, positions=quantity) for each in (spares_demand, shortcut_demand))
         return Use(fit, demand, _("Its mean life"), shortcut=shortcut if shortcut > 1.5 * demand else None)
     interval = hours / planned
     if not regardless:
-        demand = spares_demand(law, hours, positions=fit.quantity, interval=interval)
+        demand = spares_demand(law, hours, positions=quantity, interval=interval)
     else:  # its own failures do not put the job off
-        demand = (
-            fit.quantity * hours * float(block_replacement_rate(law, interval, Costs(planned=1, failure=1)))
-        )
+        demand = quantity * hours * float(block_replacement_rate(law, interval, Costs(planned=1, failure=1)))
     return Use(fit, demand, _("Its life under its PM task"), task)

@@ -8,9 +8,10 @@ from plant.accounts.access import SignedIn, for_engineers
 from plant.assets.models import Site
 from plant.assets.names import key_of
 from plant.pages import actions
-from plant.pages.addresses import id_in, id_parameter
+from plant.pages.addresses import id_parameter
 from plant.pages.exports import Rows, Value, export, wants_export
 from plant.pages.paging import page_of
+from plant.stores.fields import QuantityFormField
 from plant.stores.models import Part
 from plant.stores.services import save_part
 from plant.stores.views import visible_part
@@ -20,7 +21,18 @@ from .sizing import Sized, size_part, size_parts
 
 OWN = ["description", "unit_price", "order_cost", "lead_time_days", "yearly_use", "on_order"]
 SIZES = ["demand", "abc", "order_quantity", "reorder_point", "to_order", "budget"]
-COLUMNS = ["site", "part", "fits", "per_renewal", *OWN, "holding_rate", "service_level", "stock", *SIZES]
+COLUMNS = [
+    "site",
+    "part",
+    "fits",
+    "per_renewal",
+    *OWN,
+    "holding_rate",
+    "service_level",
+    "stock",
+    *SIZES,
+    "unit",
+]
 
 
 def _row(site: Site, sized: Sized) -> list[Value]:
@@ -34,6 +46,7 @@ def _row(site: Site, sized: Sized) -> list[Value]:
         *(f"{share:g}%" if share else NOT_SET for share in (part.holding_percent, part.service_percent)),
         max(part.stock, 0) if part.is_known else None,
         *(getattr(sized, name) for name in SIZES),
+        part.unit,
     ]
 
 
@@ -90,5 +103,5 @@ def part_page(request: SignedIn, pk: int) -> HttpResponseBase:
 def mark_ordered(request: SignedIn, pk: int) -> HttpResponse:
     part = visible_part(request, pk)
     with actions.reporting(request, _("It is marked as on order, until its receipt is entered.")):
-        save_part(part=part, on_order=id_in(request.POST.get("on_order", "")) or part.on_order)
+        save_part(part=part, on_order=QuantityFormField().clean(request.POST.get("on_order")))
     return redirect(f"{reverse('parts')}?site={part.site_id}")

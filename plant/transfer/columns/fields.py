@@ -76,6 +76,8 @@ FIELDS = {
         "price_unit": gettext_lazy("How many the price is for"),
         "currency": gettext_lazy("Currency"),
         "stock": gettext_lazy("Stock"),
+        "unit": gettext_lazy("Unit of measure"),
+        "bin": gettext_lazy("Bin, store or batch"),
         "lead_time_days": gettext_lazy("Lead time, in days"),
         "order_cost": gettext_lazy("Cost of placing an order"),
         "holding_rate": gettext_lazy("Holding cost, as a share of the price a year"),

@@ -1,10 +1,12 @@
 """Which column holds which field, in the files that are not logs."""
 
 from plant.transfer.formats.sheets import text_of
-from plant.transfer.vocabulary import HEADER_WORDS, HEADERS, STATES, fold
+from plant.transfer.vocabulary import HEADER_WORDS, HEADERS, PERIODS, STATES, fold
 
 from .proposal import Proposal
 from .table import Column
+
+MAX_UNIT_LENGTH = 20
 
 
 def propose_for_readings(proposal: Proposal) -> None:
@@ -49,10 +51,10 @@ def propose_for_fmea(proposal: Proposal) -> None:
 
 
 def propose_for_parts(proposal: Proposal) -> None:
-    proposal.take("part", lambda column: not _counts_the_rows(column))
+    proposal.take("part", lambda column: not _is_a_row_number(column))
     proposal.take("asset")
     # Beside the asset that it fits, a bare quantity is how many go into it.
-    is_bare = {"qty", "quantity", "jumlah"}.intersection
+    is_bare = {"qty", "quantity", "jumlah", "cantidad", "quantidade", "qtd", "quantite", "menge"}.intersection
     if proposal.columns.get("asset"):
         proposal.take("quantity")
         proposal.take("quantity", lambda column: bool(is_bare(column.spellings)), headers_of="stock")
@@ -75,6 +77,20 @@ def propose_for_parts(proposal: Proposal) -> None:
         ),
     )
     proposal.columns.setdefault("price_unit", None)
+    proposal.take("unit", _holds_units_of_measure)
+    proposal.columns.setdefault("unit", None)
+
+
+def _holds_units_of_measure(column: Column) -> bool:
+    """The same header may stand over the unit of a lead time, or over a number of units."""
+    words = {fold(text_of(cell)) for cell in column.sample}
+    is_short = all(len(text_of(cell)) <= MAX_UNIT_LENGTH for cell in column.sample)
+    return is_short and not column.holds_numbers and not (words and words <= PERIODS.keys())
+
+
+def _is_a_row_number(column: Column) -> bool:
+    """A store may number its parts from 1, but it calls that a reference or a code, and not an item."""
+    return _counts_the_rows(column) and not HEADER_WORDS["own_number"] & set(column.words)
 
 
 def _counts_the_rows(column: Column) -> bool:

@@ -1,112 +1,90 @@
 """From a mapped table to spare parts."""
 
 import re
-from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext as _
 
-from plant.transfer.cells.numbers import Counts, Numbers
+from plant.assets.names import key_of
+from plant.transfer.cells.numbers import Numbers
+from plant.transfer.cells.quantities import MarkHints, Quantities, is_unit, same_unit, split_unit
 from plant.transfer.choices import CellError, Choices, Findings, Question, quoted
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import Cell, text_of
-from plant.transfer.vocabulary import PERIODS, TOTALS, fold, words_of
+from plant.transfer.vocabulary import PERIODS, TOTALS, WORDS, fold, words_of
 
+from .bins import says_total, with_stock_added_up
 from .money import Amounts
-from .rows import SiteOf, read_rows, remark_on_unread, row_list
+from .part_rows import PartRow
+from .rows import SiteOf, read_rows, row_list
 
-COUNTS = ("stock", "quantity", "on_order", "price_unit")
+__all__ = ["NOT_SET", "PartRow", "read_parts"]
+
+QUANTITIES = ("stock", "quantity", "on_order", "yearly_use", "price_unit")
 SHARES = {"holding_rate": "holding_percent", "service_level": "service_percent"}
+PRICES = ("unit_price", "order_cost")
 # For a share that is to have no value. An empty cell would give a new part the default.
 NOT_SET = "not set"
-WORDS = ("pcs", "pc", "ea", "each", "unit", "units", "buah", "set")
-
-
-@dataclass(frozen=True, slots=True)
-class PartRow:
-    row: int
-    site: str
-    name: str
-    fits: str
-    # One for all the assets that it fits, or one for each.
-    quantities: list[int | None]
-    stock: int | None
-    currencies: tuple[str, ...]
-    # The part's own fields, where the row has them.
-    values: dict[str, Any]
-
-
-def _split(cell: Cell) -> tuple[Cell, str]:
-    """A number and what follows it, as in "16%", "2 weeks" or "4 pcs"."""
-    if isinstance(cell, str):
-        number = cell.rstrip("% ") if cell.endswith("%") else cell.rpartition(" ")[0]
-        rest = cell[len(number) :].strip()
-        if number and (rest == "%" or fold(rest) in (*PERIODS, *WORDS)):
-            return number, fold(rest) or rest
-    return cell, ""
-
-
-def _after(mapped: Mapped, cells: list[Cell], name: str) -> str:
-    """The next cell, which may hold a unit."""
-    place = mapped.columns[name].index + 1
-    return text_of(cells[place]) if place < len(cells) else ""
 
 
 def read_parts(mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> list[PartRow]:
     reader = _Reader(mapped, choices, findings, site_of)
-    remark_on_unread(mapped, findings)
-    rows = read_rows(
-        mapped,
-        findings,
-        reader.read,
-        is_anchored=reader.names_a_part,
-        amounts=("unit_price", "currency", "stock"),
-    )
+    amounts = ("unit_price", "currency", "stock", "unit")
+    rows = read_rows(mapped, findings, reader.read, is_anchored=reader.names_a_part, amounts=amounts)
     if reader.divided:
         remark = _("The price is for several pieces, and is divided by their number: %(rows)s.")
         findings.remark(remark % {"rows": row_list(reader.divided)})
-    if reader.coarse:
-        remark = _("Prices are kept to two decimals, which changes these by more than a hundredth: %(rows)s.")
-        findings.remark(remark % {"rows": row_list(reader.coarse)})
-    return rows
+    return with_stock_added_up(rows, mapped, choices, findings)
 
 
 class _Reader:
     def __init__(self, mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> None:
         self._mapped, self._choices, self._site_of = mapped, choices, site_of
-        self._prices, self._order_costs = (
-            Amounts(mapped, name, choices, findings) for name in ("unit_price", "order_cost")
-        )
-        self._numbers = {
-            name: (Counts if name in COUNTS else Numbers)(
-                mapped.label(name), [_split(cell)[0] for cell in mapped.cells(name)], choices, findings
+        self._prices = Amounts(mapped, "unit_price", choices, findings)
+        self._order_costs = Amounts(mapped, "order_cost", choices, findings)
+        self._numbers = {}
+        for name in (*SHARES, "lead_time_days"):
+            bare = [_split_period(cell)[0] for cell in mapped.cells(name)]
+            self._numbers[name] = Numbers(mapped.label(name), bare, choices, findings)
+        self._unit_in_header = _unit_in(mapped.label("stock"))
+        hints = _mark_hints(mapped)
+        self._quantities = {}
+        for name in QUANTITIES:
+            self._quantities[name] = Quantities(
+                mapped.label(name), self._with_units(name), hints, choices, findings
             )
-            for name in (*COUNTS, *SHARES, "lead_time_days", "yearly_use")
-        }
         self._usual_days = next(
             (PERIODS[word] for word in words_of(mapped.label("lead_time_days")) if word in PERIODS), 1
         )
-        # The numbers of the rows whose price was divided, and of those where rounding it matters.
+        self._names = {key_of(text_of(cell)) for cell in mapped.cells("part")}
+        # The part of the row above, and its unit.
+        self._above = ("", "")
+        # The numbers of the rows whose price was divided.
         self.divided: list[int] = []
-        self.coarse: list[int] = []
         _check_price_unit(mapped, choices, findings)
 
     def names_a_part(self, cells: list[Cell]) -> bool:
         name = self._mapped.name(cells, "part")
         is_alone = sum(cell != "" for cell in cells) == 1 < len(self._mapped.columns)
         # "Total Carter EP 220" is an oil.
-        return bool(name) and not is_alone and fold(name) not in TOTALS
+        return bool(name) and not is_alone and fold(name) not in TOTALS and not self._is_subtotal(name)
 
     def read(self, number: int, cells: list[Cell]) -> PartRow | None:
         mapped = self._mapped
         if (site := self._site_of(mapped.name(cells, "site"))) is None:
             return None
-        if not (name := mapped.name(cells, "part")):
+        name, unit = mapped.name(cells, "part"), self._unit(cells)
+        if self._is_subtotal(name):
+            return None
+        if not name and mapped.name(cells, "bin") and not mapped.name(cells, "description"):
+            name, unit = self._above[0], unit or self._above[1]  # a further bin of the part above
+        self._above = (name, unit)
+        if not name:
             raise CellError(_("The row names no part."))
-        yearly_use = self._number(cells, "yearly_use")[0]
+        yearly_use = self._quantity(mapped.cell(cells, "yearly_use"), "yearly_use", unit)
         values = {
-            "on_order": self._count(mapped.cell(cells, "on_order"), "on_order"),
+            "unit": unit or None,
+            "on_order": self._quantity(mapped.cell(cells, "on_order"), "on_order", unit),
             "lead_time_days": self._lead_time(cells),
             "yearly_use": None if yearly_use is None else float(yearly_use),
             "unit_price": self._price(number, cells),
@@ -118,47 +96,78 @@ class _Reader:
             site=site[0],
             name=name,
             fits=text_of(mapped.cell(cells, "asset")) if mapped.name(cells, "asset") else self._choices.asset,
-            quantities=self._quantities(mapped.cell(cells, "quantity")),
-            stock=self._count(mapped.cell(cells, "stock"), "stock"),
+            quantities=[
+                self._quantity(each, "quantity", unit) for each in _listed(mapped.cell(cells, "quantity"))
+            ],
+            stock=self._quantity(mapped.cell(cells, "stock"), "stock", unit),
             currencies=self._prices.currencies(cells) + self._order_costs.currencies(cells),
             values={key: each for key, each in values.items() if each is not None} | self._shares(cells),
         )
 
+    def _is_subtotal(self, name: str) -> bool:
+        """A spreadsheet writes "K-1001 Total" or "Total K-1001" under the rows of K-1001."""
+        first, _space, after_first = name.partition(" ")
+        before_last, _space, last = name.rpartition(" ")
+        if after_first and says_total(first) and key_of(after_first) in self._names:
+            return True
+        return bool(before_last) and says_total(last) and key_of(before_last) in self._names
+
+    def _unit(self, cells: list[Cell]) -> str:
+        in_cell = split_unit(self._mapped.cell(cells, "stock"))[1]
+        return self._mapped.name(cells, "unit") or in_cell or self._unit_in_header
+
+    def _with_units(self, field: str) -> list[tuple[Cell, str]]:
+        if field not in self._mapped.columns:
+            return []
+        found = []
+        for _number, cells in self._mapped.table.records():
+            for cell in _listed(self._mapped.cell(cells, field)):
+                bare, unit = split_unit(cell)
+                found.append((bare, unit or self._unit(cells)))
+        return found
+
+    def _quantity(self, cell: Cell, field: str, unit: str) -> Decimal | None:
+        bare, own_unit = split_unit(cell)
+        facts = {"value": quoted(text_of(cell)), "column": quoted(self._mapped.label(field))}
+        if own_unit and unit and not same_unit(own_unit, unit):
+            problem = _("%(value)s under %(column)s is not in the part's unit, %(unit)s. Convert it first.")
+            raise CellError(problem % {**facts, "unit": quoted(unit)})
+        quantity = self._quantities[field].read(bare, own_unit or unit)
+        # One bin may be overdrawn, so a stock is checked once it has been added up.
+        if quantity is not None and quantity < 0 and field != "stock":
+            raise CellError(_("%(value)s under %(column)s is below zero.") % facts)
+        return quantity
+
     def _number(self, cells: list[Cell], name: str) -> tuple[Decimal | None, str]:
-        cell, unit = _split(self._mapped.cell(cells, name))
+        cell, unit = _split_period(self._mapped.cell(cells, name))
         return self._numbers[name].read(cell), unit
-
-    def _count(self, cell: Cell, name: str, least: int = 0) -> int | None:
-        number = self._numbers[name].read(_split(cell)[0])
-        if number is not None and (number < least or number != int(number)):
-            problem = _("%(value)s under %(column)s is not a whole number of parts.")
-            raise CellError(
-                problem % {"value": quoted(text_of(cell)), "column": quoted(self._mapped.label(name))}
-            )
-        return None if number is None else int(number)
-
-    def _quantities(self, cell: Cell) -> list[int | None]:
-        listed: list[Cell] = list(re.split(r"[;\n]", cell)) if isinstance(cell, str) else [cell]
-        return [self._count(each.strip() if isinstance(each, str) else each, "quantity") for each in listed]
 
     def _lead_time(self, cells: list[Cell]) -> float | None:
         number, unit = self._number(cells, "lead_time_days")
         if number is None:
             return None
-        unit = unit or fold(_after(self._mapped, cells, "lead_time_days"))
+        next_place = self._mapped.columns["lead_time_days"].index + 1
+        if not unit and next_place < len(cells):
+            unit = fold(text_of(cells[next_place]))
         return float(number) * PERIODS.get(unit, self._usual_days)
 
     def _price(self, number: int, cells: list[Cell]) -> Decimal | None:
         if not (price := self._prices.exact(cells)):
             return price
-        cell = self._mapped.cell(cells, "price_unit")
-        stated = 1 if fold(text_of(cell)) in WORDS else self._count(cell, "price_unit", least=1)
-        if (pieces := stated or self._prices.pieces) > 1:
-            price /= pieces
+        pieces = self._pieces_to_a_price(self._mapped.cell(cells, "price_unit")) or self._prices.pieces
+        if pieces > 1:
             self.divided.append(number)
-        if abs(round(price, 2) - price) > abs(price) / 100:
-            self.coarse.append(number)
-        return round(price, 2)
+        return price / pieces
+
+    def _pieces_to_a_price(self, cell: Cell) -> Decimal | None:
+        if is_unit(text_of(cell)):
+            return Decimal(1)
+        pieces = self._quantities["price_unit"].read(split_unit(cell)[0], "pieces")
+        if pieces is not None and (pieces < 1 or pieces != int(pieces)):
+            problem = _("%(value)s under %(column)s is not a whole number of parts.")
+            column = self._mapped.label("price_unit")
+            raise CellError(problem % {"value": quoted(text_of(cell)), "column": quoted(column)})
+        return pieces
 
     def _shares(self, cells: list[Cell]) -> dict[str, float | None]:
         """In percent."""
@@ -175,6 +184,37 @@ class _Reader:
         if shares.get("service_percent") == 100:
             raise CellError(_("No stock gives a service level of 100 percent. Enter less."))
         return shares
+
+
+def _listed(cell: Cell) -> list[Cell]:
+    return [each.strip() for each in re.split(r"[;\n]", cell)] if isinstance(cell, str) else [cell]
+
+
+def _split_period(cell: Cell) -> tuple[Cell, str]:
+    """A number and what follows it, as in "16%" or "2 weeks"."""
+    if isinstance(cell, str):
+        number = cell.rstrip("% ") if cell.endswith("%") else cell.rpartition(" ")[0]
+        rest = cell[len(number) :].strip()
+        if number and (rest == "%" or fold(rest) in PERIODS):
+            return number, fold(rest) or rest
+    return cell, ""
+
+
+def _unit_in(header: str) -> str:
+    """As in "Stock (kg)"."""
+    found = re.search(r"[(\[]\s*(?:in |en |em )?(\w+)\.?\s*[)\]]", header)
+    return found[1] if found and is_unit(found[1]) else ""
+
+
+def _mark_hints(mapped: Mapped) -> MarkHints:
+    """A part's number or a position such as 1.2 says nothing of the decimal mark, so only amounts are looked at."""
+    columns = [mapped.columns.get(name) for name in (*QUANTITIES, *PRICES, *SHARES, "lead_time_days")]
+    for column in mapped.table.columns:
+        is_an_amount = not (WORDS["stock"] | WORDS["amounts"]).isdisjoint(column.words)
+        if is_an_amount and column.holds_numbers and column not in mapped.columns.values():
+            columns.append(column)
+    numbers = [cell for column in columns for cell in mapped.table.cells(column)]
+    return MarkHints.of_file(numbers, mapped.cells("unit_price"), mapped.table.usual_decimal_mark)
 
 
 def _check_price_unit(mapped: Mapped, choices: Choices, findings: Findings) -> None:

@@ -79,6 +79,9 @@ LEVELS = _by_word(_DATA["levels"])
 YES, NO, CANCELLED, TOTALS, WEEKDAYS = (
     set(_listed(_DATA["words"][name])) for name in ("yes", "no", "cancelled", "total", "weekdays")
 )
+WORDS = {name: set(_listed(text)) for name, text in _DATA["words"].items()}
+MEASURES = _by_word(_DATA["measures"])
+PIECES = WORDS["single_pieces"] | WORDS["packs"]
 MULTIPLES = {word: int(number) for word, number in _by_word(_DATA["multiples"]).items()}
 CURRENCIES = {
     mark.strip().upper(): frozenset(codes.split())

@@ -21,6 +21,7 @@ from plant.pages.forms import form_page, posted
 from plant.pages.paging import page_of
 from plant.stores.forms import PartsUsedForm
 from plant.stores.models import Fit, Movement, Part
+from plant.stores.quantities import Quantity
 from plant.stores.services import note_unused, parts_used
 from plant.work import services
 from plant.work.compliance import compliance_of
@@ -78,7 +79,7 @@ def order_list(request: SignedIn, show: str = "") -> HttpResponseBase:
     return render(request, "work/orders.html", context)
 
 
-def _expected_parts(order: Order) -> dict[Part, int]:
+def _expected_parts(order: Order) -> dict[Part, Quantity]:
     """A renewal usually takes the parts that fit its asset."""
     fits = Fit.objects.filter(asset=order.asset_id).select_related("part")
     return {fit.part: fit.quantity for fit in fits} if order.renews else {}

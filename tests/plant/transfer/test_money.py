@@ -88,14 +88,14 @@ def test_a_price_for_several_pieces_is_divided(parts, content, prices):
     assert (answer["asks"], [each["unit_price"] for each in answer["parts"]]) == ([], prices)
 
 
-def test_a_doubtful_price_unit_is_asked_about_or_rejected_and_coarse_rounding_is_said(parts):
+def test_a_doubtful_price_unit_is_asked_about_or_rejected(parts):
     odd = "part,cost,price_unit\nA,24,12"
     assert parts(odd)["asks"] == ["column"]
     assert parts(odd, "--column", "price_unit=price_unit")["parts"][0]["unit_price"] == 2
 
     answer = parts("part,price,per\nA,12.50,1000\nB,5,0\nC,5,1")
     assert rejected(answer) == [3]
-    assert answer["remarks"][-1].endswith("more than a hundredth: row 2.")
+    assert answer["parts"][0]["unit_price"] == 0.0125
 
 
 def test_stock_that_may_have_three_decimals_is_asked_about(parts):

@@ -18,6 +18,8 @@ from reliability.dashboards.daily_email import send_daily_emails
 from reliability.methods import reorder_point
 from reliability.methods.spares import abc_classes
 from reliability.spares.sizing import size_parts
+from tests.forms import submit
+from tests.records import text_of
 
 LAW = stats.weibull_min(3, scale=2000)
 
@@ -71,6 +73,31 @@ def test_it_is_ordered_at_the_reorder_point_and_not_again_while_on_order(site, k
     assert sized.to_order == sized.order_quantity
     save_part(part=kit, on_order=sized.to_order)
     assert size_parts(site)[0].to_order == 0
+
+
+@pytest.mark.parametrize(("unit", "expected"), [("kg", Decimal("3.2")), ("EA", 4), ("", 4)])
+def test_what_is_weighed_is_ordered_in_fractions_and_pieces_whole(site, unit, expected):
+    # sqrt(2 × 10 × 10 / (0.2 × 100)) is 3.16.
+    prices = {"unit_price": Decimal(100), "order_cost": Decimal(10)}
+    part = save_part(
+        part=Part(site=site), name="Paste", unit=unit, yearly_use=10, lead_time_days=30, **prices
+    )
+    move_stock(part=part, kind="count", quantity=Decimal("1.5"))
+
+    assert size_parts(site)[0].to_order == expected
+
+
+def test_oil_is_kept_in_whole_changes(engineer, site, seal, worn):
+    oil = save_part(part=Part(site=site), name="Oil", unit="L", lead_time_days=60)
+    set_fit(part=oil, asset=seal, quantity=Decimal("20.5"))
+    changes = int(stats.poisson.ppf(0.95, 8766 / LAW.mean() * 60 / 365.25))
+    move_stock(part=oil, kind="count", quantity=changes * Decimal("20.5") + 15)
+
+    [sized] = size_parts(site)
+    assert (sized.reorder_point, sized.to_order) == (changes * Decimal("20.5"), Decimal("20.5"))
+    assert "A remainder of 15 L" in text_of(engineer.get("/parts/"))
+    submit(engineer, "/parts/", "Mark as ordered")
+    assert (Part.objects.get().on_order, size_parts(site)[0].to_order) == (Decimal("20.5"), 0)
 
 
 @pytest.mark.parametrize("mean", [0.01, 0.7, 12.3, 4e5])
