@@ -12,6 +12,8 @@ from plant.assets.models import Holiday
 from plant.assets.services.classes import class_named
 from plant.assets.services.meters import save_reading
 from plant.assets.services.tree import add_asset
+from plant.downtime.bulk import Correction
+from plant.downtime.mending.services import Mending, mend_events
 from plant.downtime.photos import add_photos, picture_in
 from plant.stores.models import Part
 from plant.stores.services import move_stock, save_part, set_fit
@@ -36,6 +38,7 @@ RULES = [
         EVERYONE,
         """dashboard causes ahead results flaws report search lives tree asset-suggestions systems rcm orders
         orders-overdue orders-open orders-closed work-month work-week tasks parts change-password tokens events modes
+        bulk-changes bulk-change:change
         changes asset:part asset-fits:part asset-trend:part asset-what-if:part asset-branch:machine
         asset-changes:machine meter:metered labels:machine system:line feasibility:line feasibility-answer:line
         plans:line plan-add:line plan:plan plan-edit:plan rcm-study:machine rcm-fmea:machine rcm-decisions:machine
@@ -52,13 +55,14 @@ RULES = [
         part-move:spare event-parts:event mode-edit:mode event-edit:event event-close:event event-withdraw:event
         import:import rcm-matrix:machine! rcm-study-mode:part,mode! rcm-answer:entry! rcm-task:entry!
         order-corrective:event! task-act:task! adopt-advice:part! adopt-decision:entry! part-ordered:spare!
-        event-reinstate:event! photo-remove:photo!""",
+        event-mend bulk-change-undo:change! event-reinstate:event! photo-remove:photo!""",
     ),
     (MANAGERS, "plan-approve:plan!"),
     (
         ADMINS,
         """site-add classes users user-add class:class asset-add:machine asset-edit:machine asset-move:machine
         asset-retire:machine site:site span-add:site span:span rcm-scales:site user-edit:user user-changes:user
+        asset-merge:machine asset-copy:machine
         asset-restore:machine! holiday-remove:holiday! system-needs:line! import-undo:import!""",
     ),
 ]
@@ -115,6 +119,8 @@ def whole_plant(site, text=MARK):
         content=b"asset,start\nA,2024-05-01 10:00",
         choices={"site": "WORKS"},
     )
+    user = create_user(username="colleague", name=text, role="engineer", password=None, sites=[site])
+    mending = Mending([Correction(event.pk, {"action": text})], {"action": text})
     return {
         "site": site,
         "span": site.spans.get(),
@@ -140,5 +146,6 @@ def whole_plant(site, text=MARK):
         "spare": spare,
         "task": task,
         "order": raise_now(task=task),
-        "user": create_user(username="colleague", name=text, role="engineer", password=None, sites=[site]),
+        "user": user,
+        "change": mend_events(mending=mending, by=user).record,
     }

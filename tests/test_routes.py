@@ -85,11 +85,14 @@ def test_a_token_of_another_site_gets_nothing_of_this_one(api_of, plant):
         "readings": "reading",
         "orders": "order",
         "parts": "spare",
+        "bulk-changes": "change",
     }
     bodies = {
         "cancel": {"reason": "No"},
         "movements": {"kind": "count", "quantity": 1},
         "parts": {"parts": []},
+        "merge": {"into": plant["machine"].pk},
+        "copy": {"tags": ["Copy"]},
     }
     for path, operations in whole_api.get_openapi_schema(path_prefix="")["paths"].items():
         kind, *rest = path.strip("/").split("/")

@@ -5,13 +5,13 @@ from django.shortcuts import get_object_or_404
 from ninja import Field, Query, Router, Schema, Status
 
 from plant.accounts.access import SignedIn
-from plant.api.auth import engineers
+from plant.api.auth import admins, engineers
 from plant.api.errors import REFUSALS, Refusal
 from plant.api.types import Id, Input, Number, Paging, Text, When, instant_of, local
 
 from .models import Asset, AssetQuerySet, MeterReading
 from .names import key_of
-from .services import meters
+from .services import copying, merging, meters
 
 router = Router()
 LevelName = Literal["site", "group", "machine", "component"]
@@ -81,6 +81,42 @@ def list_assets(request: SignedIn, wanted: Query[AssetFilter]) -> Any:
 @router.get("/assets/{id}", response={200: AssetOut, **REFUSALS}, tags=["Assets"], by_alias=True)
 def get_asset(request: SignedIn, id: int) -> Any:
     return _asset(get_object_or_404(assets_of(request), pk=id))
+
+
+class MergeIn(Input):
+    into: Id = Field(description="The asset that stays")
+
+
+class CopyIn(Input):
+    tags: list[Text] = Field(min_length=1, max_length=copying.MAX_COPIES, description="One for each copy")
+    names: list[Text] = Field(
+        [],
+        max_length=copying.MAX_COPIES,
+        description="One for each tag. Without them, the tags are the names.",
+    )
+
+
+@router.post(
+    "/assets/{id}/merge", response={200: AssetOut, **REFUSALS}, auth=admins, tags=["Assets"], by_alias=True
+)
+def merge_asset(request: SignedIn, id: int, body: MergeIn) -> Any:
+    """Moves all its records to the other asset, and deletes it. Components of the same name merge too.
+
+    Its tag then means the other asset in imports. A merge cannot be undone.
+    """
+    asset, into = (get_object_or_404(assets_of(request), pk=pk) for pk in (id, body.into))
+    return _asset(merging.merge_assets(asset=asset, into=into).asset)
+
+
+@router.post(
+    "/assets/{id}/copy", response={201: Assets, **REFUSALS}, auth=admins, tags=["Assets"], by_alias=True
+)
+def copy_machine(request: SignedIn, id: int, body: CopyIn) -> Any:
+    """Adds machines beside this one, with its components and settings, and none of its history."""
+    machine = get_object_or_404(assets_of(request), pk=id)
+    copies = copying.copy_machine(machine=machine, tags=body.tags, names=body.names)
+    stored = assets_of(request).filter(pk__in=[copy.pk for copy in copies]).order_by("pk")
+    return Status(201, {"items": [_asset(copy) for copy in stored], "count": len(copies)})
 
 
 class ReadingOut(Schema):

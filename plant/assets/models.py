@@ -154,6 +154,7 @@ class Level(models.TextChoices):
     COMPONENT = "component", _("Component")
 
 
+MAX_TAG_LENGTH = 250
 MONEY_FIELDS = ("cost_planned", "cost_failure", "labour_rate", "lost_production_rate", "cost_parts")
 
 
@@ -198,7 +199,7 @@ class Asset(Editable):
         "self", models.PROTECT, null=True, blank=True, related_name="children", verbose_name=_("part of")
     )
     level = models.CharField(_("level"), max_length=10, choices=Level)
-    tag = models.CharField(_("tag"), max_length=250)
+    tag = models.CharField(_("tag"), max_length=MAX_TAG_LENGTH)
     name = models.CharField(_("name"), max_length=200)
     equipment_class = models.ForeignKey(
         EquipmentClass,
@@ -293,13 +294,15 @@ class Asset(Editable):
 
 
 class FormerTag(models.Model):
-    """An asset that was merged into another. Its tag, its name and its id now mean that one."""
+    """A tag that went in a merge. In a file, it and the name that went with it now mean `asset`."""
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="+")
     asset = models.ForeignKey(Asset, models.CASCADE, related_name="former_tags")
-    tag = models.CharField(max_length=250)
+    tag = models.CharField(max_length=MAX_TAG_LENGTH)
     name = models.CharField(max_length=200)
-    former_id = models.BigIntegerField(unique=True)
+    key = models.TextField()
+    # Of the asset that was merged away. Null for a component that moved over, and only changed its tag.
+    former_id = models.BigIntegerField(unique=True, null=True)
 
     objects = BySite["FormerTag"].as_manager()
 

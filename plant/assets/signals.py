@@ -14,6 +14,11 @@ from .models import Asset, Level, Site
 history_changed = Signal()
 # Sent with `site`, `old_zone` and `keep_clock_times`, inside the transaction that changes its time zone.
 zone_changed = Signal()
+# Sent when `asset` is merged `into` another. `kept` gives, for the id of each asset that is about to be deleted,
+# the id of the one that stays. A receiver moves its own records over, or refuses with a ValidationError.
+assets_merging = Signal()
+# Sent with `copies`: pairs of an asset and a copy of it that has just been stored.
+assets_copied = Signal()
 
 _gathered: ContextVar[set[int] | None] = ContextVar("gathered", default=None)
 

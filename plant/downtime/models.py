@@ -1,13 +1,18 @@
 from datetime import datetime, timedelta
-from typing import Self
+from typing import Any, Self
 
+from django.conf import settings
+from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
+from plant.accounts.models import User
 from plant.assets.models import Asset, BySite, Site, money_field
 from plant.history.tracking import Editable, tracked
 from plant.pages import formats
@@ -189,3 +194,62 @@ class Photo(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("photo", args=[self.pk])
+
+
+class BulkChangeQuerySet(models.QuerySet["BulkChange"]):
+    def visible_to(self, user: User) -> Self:
+        return self if user.all_sites else self.filter(site_ids__contained_by=user.site_ids)
+
+    def for_listing(self) -> Self:
+        return self.select_related("user").defer("corrections").order_by("-pk")
+
+
+class BulkChange(models.Model):
+    """One change to many events, with all that undoing it needs."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    made = models.DateTimeField(default=timezone.now)
+    site_ids = ArrayField(models.BigIntegerField())
+    # What was set, by field. An asset is there by its name.
+    asked = models.JSONField()
+    count = models.PositiveIntegerField()
+    # Pairs of an event's id and its `taking_back.Differences`.
+    corrections = models.JSONField()
+    added_asset_ids = ArrayField(models.BigIntegerField(), default=list)
+    added_mode_ids = ArrayField(models.BigIntegerField(), default=list)
+
+    undone = models.DateTimeField(null=True, blank=True)
+    undone_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    restored = models.PositiveIntegerField(default=0)
+    # What the undoing had to leave as it was, in sentences.
+    remarks = models.JSONField(default=list)
+
+    objects = BulkChangeQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        text = ngettext("%(shown)s event changed", "%(shown)s events changed", self.count)
+        return text % {"shown": formats.exact(self.count)}
+
+    def get_absolute_url(self) -> str:
+        return reverse("bulk-change", args=[self.pk])
+
+    @property
+    def new_values(self) -> list[tuple[str, str]]:
+        """What was set, as labels and values in the reader's language."""
+        labels = {field.name: field.verbose_name for field in Event._meta.fields}
+        labels |= {"component": _("Component"), "hours": _("Length")}
+        shown = []
+        for name, label in labels.items():
+            if name in self.asked and (name != "withdrawal_reason" or self.asked[name]):
+                shown.append((str(capfirst(label)), str(_in_words(name, self.asked[name]))))
+        return shown
+
+
+def _in_words(name: str, value: Any) -> Any:
+    if name == "kind":
+        return Kind(value).label
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    if value in (None, ""):
+        return _("none")
+    return formats.hours(value) if name == "hours" else value

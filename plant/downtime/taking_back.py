@@ -69,7 +69,7 @@ class _Records:
     def __init__(self, locked: LockedEvents) -> None:
         self._locked = locked
         self._modes = FailureMode.objects.filter(site__in=locked.sites).in_bulk()
-        former = FormerTag.objects.filter(site__in=locked.sites)
+        former = FormerTag.objects.filter(site__in=locked.sites).exclude(former_id=None)
         self._merged_assets = dict(former.values_list("former_id", "asset"))
         locked.read_assets(self._merged_assets.values())
 

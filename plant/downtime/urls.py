@@ -1,6 +1,7 @@
 from django.urls import path
 
 from . import mode_views, shop_floor, views
+from .mending import views as mending_views
 
 urlpatterns = [
     path("", views.event_list, name="events"),
@@ -12,6 +13,10 @@ urlpatterns = [
     path("modes/", mode_views.mode_list, name="modes"),
     path("modes/offered/", mode_views.mode_suggestions, name="mode-suggestions"),
     path("modes/<int:pk>/", mode_views.edit_mode, name="mode-edit"),
+    path("change/", mending_views.mend, name="event-mend"),
+    path("changes/", mending_views.change_list, name="bulk-changes"),
+    path("changes/<int:pk>/", mending_views.change_page, name="bulk-change"),
+    path("changes/<int:pk>/undo/", mending_views.undo, name="bulk-change-undo"),
     path("<int:pk>/", views.event_page, name="event"),
     path("<int:pk>/edit/", views.correct, name="event-edit"),
     path("<int:pk>/close/", views.close, name="event-close"),

@@ -1,12 +1,14 @@
 from django.contrib import messages
 from django.db import transaction
+from django.db.models import BigIntegerField, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from plant.accounts.access import SignedIn, for_engineers
-from plant.assets.models import Asset
+from plant.assets.models import Asset, AssetQuerySet, FormerTag
 from plant.history.changes import describe, newest_first, states_of
 from plant.pages import actions
 from plant.pages.addresses import id_parameter
@@ -57,10 +59,7 @@ def event_page(request: SignedIn, pk: int) -> HttpResponse:
 def log(request: SignedIn) -> HttpResponse:
     assets = Asset.objects.visible_to(request.user)
     form = EventForm(
-        posted(request),
-        request.FILES or None,
-        user=request.user,
-        asset=assets.filter(pk=id_parameter(request, "asset") or 0).first(),
+        posted(request), request.FILES or None, user=request.user, asset=_on_the_label(request, assets)
     )
     if form.is_valid():
         with form.reporting():
@@ -78,6 +77,13 @@ def log(request: SignedIn) -> HttpResponse:
             )
             return response
     return render(request, "downtime/form.html", {"form": form, "has_assets": assets.exists()})
+
+
+def _on_the_label(request: SignedIn, assets: AssetQuerySet) -> Asset | None:
+    """A printed label outlives a merge of its asset."""
+    pk = id_parameter(request, "asset") or 0
+    merged_into = FormerTag.objects.filter(former_id=pk).values("asset")
+    return assets.filter(pk=Coalesce(Subquery(merged_into), pk, output_field=BigIntegerField())).first()
 
 
 @for_engineers

@@ -15,7 +15,7 @@ document.addEventListener("htmx:beforeSwap", (event) => {
 document.addEventListener("htmx:load", (event) => {
   const form = event.target;
   if (!form.matches(".asset-form")) return;
-  (form.querySelector(".is-invalid") ?? form.querySelector("input.form-control"))?.focus({ preventScroll: true });
+  (form.querySelector(".is-invalid") ?? form.querySelector(".form-control"))?.focus({ preventScroll: true });
   form.scrollIntoView({ block: "nearest" });
 });
 

@@ -119,6 +119,40 @@ class MoveForm(EditForm):
         self.field("parent").offer(Asset.objects.filter(site=asset.site_id), scope=f"site={asset.site_id}")
 
 
+class MergeForm(Form):
+    into = AssetField(
+        label=_("It is the same as"),
+        help_text=_("That one stays, and takes over the events, components, tasks and studies of this one."),
+    )
+
+    def __init__(self, data: Any, *, asset: Asset) -> None:
+        super().__init__(data)
+        scope = f"site={asset.site_id}&level={asset.level}&without={asset.pk}&retired=1"
+        self.field("into").offer(Asset.objects.filter(site=asset.site_id), scope=scope)
+
+
+class CopyForm(Form):
+    tags = forms.CharField(
+        label=_("Tags of the copies"),
+        max_length=100_000,
+        widget=forms.Textarea({"rows": 3}),
+        help_text=_(
+            "One to a line. A name may follow, as in “P-2; Feed pump 2”. Each copy gets the components, "
+            "settings and spare parts, and no history."
+        ),
+    )
+
+    def copies(self) -> dict[str, list[str]]:
+        """The arguments of `copy_machine`. Two columns that were pasted from a spreadsheet have a tab between."""
+        tags, names = [], []
+        for line in self.cleaned_data["tags"].splitlines():
+            if line.strip():
+                tag, _semicolon, name = line.strip().replace("\t", ";").partition(";")
+                tags.append(tag)
+                names.append(name)
+        return {"tags": tags, "names": names}
+
+
 class RetireForm(Form):
     retired = MomentField(
         label=_("Out of service since"),

@@ -21,7 +21,8 @@ class Migration(migrations.Migration):
                 ),
                 ("tag", models.CharField(max_length=250)),
                 ("name", models.CharField(max_length=200)),
-                ("former_id", models.BigIntegerField(unique=True)),
+                ("key", models.TextField()),
+                ("former_id", models.BigIntegerField(null=True, unique=True)),
                 (
                     "asset",
                     models.ForeignKey(

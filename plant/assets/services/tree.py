@@ -34,7 +34,7 @@ def component_tag(parent: Asset, name: str) -> str:
 def add_asset(*, parent: Asset, level: str, name: str, tag: str = "", **details: Any) -> Asset:
     """Without a tag, a component's is `PARENT/name` and another asset's is its name."""
     lock_site(parent.site_id)
-    parent = _reread(parent)
+    parent = reread(parent)
     if parent.retired:
         raise ValidationError(_("%(asset)s is retired.") % {"asset": parent})
     tag = tag or (component_tag(parent, name) if level == Level.COMPONENT else name)
@@ -63,9 +63,9 @@ def store_new_assets(assets: Sequence[Asset]) -> None:
 def update_asset(*, asset: Asset, version: int | None = None, **changes: Any) -> Asset:
     """A new `parent` moves the asset with everything under it, and its history goes along."""
     lock_site(asset.site_id)
-    before = _reread(asset)
+    before = reread(asset)
     if changes.get("parent"):
-        changes["parent"] = _reread(changes["parent"], field="parent")
+        changes["parent"] = reread(changes["parent"], field="parent")
     asset, changed = edited(asset, changes, version=version)
     if not changed:
         return asset
@@ -122,7 +122,7 @@ def retire_asset(*, asset: Asset, at: datetime | None = None) -> None:
 def restore_asset(*, asset: Asset) -> None:
     """Undoes a retirement, for the asset and for what was retired with it."""
     lock_site(asset.site_id)
-    asset = _reread(asset)
+    asset = reread(asset)
     if asset.parent and asset.parent.retired:
         raise ValidationError(_("Bring back %(asset)s first.") % {"asset": asset.parent})
     Asset.objects.within(asset).filter(retired=asset.retired).update(retired=None)
@@ -133,7 +133,7 @@ def restore_asset(*, asset: Asset) -> None:
 def delete_asset(*, asset: Asset) -> None:
     """Only for an asset with nothing under it and no history, such as one added by mistake."""
     lock_site(asset.site_id)
-    asset = _reread(asset)
+    asset = reread(asset)
     if asset.children.exists():
         raise ValidationError(_("Other assets are part of it. Move or delete those first, or retire it."))
     if delete_unused([asset]):
@@ -209,7 +209,7 @@ def _place(asset: Asset, parent: Asset) -> None:
         raise ValidationError({"parent": _("The tree can be %(most)s levels deep.") % {"most": MOST_LEVELS}})
 
 
-def _reread(asset: Asset, field: str = "__all__") -> Asset:
+def reread(asset: Asset, field: str = "__all__") -> Asset:
     current = Asset.objects.select_related("site").filter(pk=asset.pk).first()
     if current is None:
         raise ValidationError({field: _("Someone has deleted %(asset)s in the meantime.") % {"asset": asset}})

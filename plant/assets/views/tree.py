@@ -10,16 +10,19 @@ from django.http import HttpResponse, HttpResponseBase, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from plant.accounts.access import SignedIn, for_admins
 from plant.assets import outline
 from plant.assets.exports import ASSET_COLUMNS, asset_rows
-from plant.assets.forms.tree import AssetForm, MoveForm, RetireForm
+from plant.assets.forms.tree import AssetForm, CopyForm, MergeForm, MoveForm, RetireForm
 from plant.assets.models import Asset, Holiday, Level, MeterReading, RecordSpan, Site
 from plant.assets.names import key_of
 from plant.assets.services import tree
 from plant.assets.services.classes import class_named
+from plant.assets.services.copying import copy_machine
+from plant.assets.services.merging import merge_assets
 from plant.history.changes import states_of
 from plant.history.views import change_list
 from plant.pages import actions
@@ -72,6 +75,10 @@ def suggestions(request: SignedIn) -> JsonResponse:
         assets = assets.in_service()
     if site := id_parameter(request, "site"):
         assets = assets.filter(site=site)
+    if level := request.GET.get("level"):
+        assets = assets.filter(level=level)
+    if without := id_parameter(request, "without"):
+        assets = assets.exclude(pk=without)
     text = request.GET.get("q", "")[:200]
     found = (
         assets.matching(text)
@@ -134,6 +141,41 @@ def move(request: SignedIn, pk: int) -> HttpResponse:
         with form.reporting():
             return _saved(request, tree.update_asset(asset=asset, **form.cleaned_data))
     return _form(request, form, asset, _("Move %(asset)s") % {"asset": asset}, _("Move"))
+
+
+@for_admins
+def merge(request: SignedIn, pk: int) -> HttpResponse:
+    """It cannot be undone, so a first post only shows what would happen."""
+    asset = visible_asset(request, pk)
+    form = MergeForm(posted(request), asset=asset)
+    preview = None
+    if form.is_valid():
+        with form.reporting():
+            into = form.cleaned_data["into"]
+            if request.POST.get("previewed") == str(into.pk):
+                merge_assets(asset=asset, into=into)
+                messages.success(
+                    request, _("Merged %(asset)s into %(into)s.") % {"asset": asset, "into": into}
+                )
+                return _back_to_tree(into.pk)
+            preview = merge_assets(asset=asset, into=into, dry_run=True)
+    button = _("Merge") if preview else _("See what will change")
+    return _form(request, form, asset, _("Merge %(asset)s") % {"asset": asset}, button, preview=preview)
+
+
+@for_admins
+def copy(request: SignedIn, pk: int) -> HttpResponse:
+    machine = visible_asset(request, pk, level=Level.MACHINE)
+    form = CopyForm(posted(request))
+    if form.is_valid():
+        with form.reporting():
+            copies = copy_machine(machine=machine, **form.copies())
+            done = ngettext(
+                "Added %(count)s copy of %(asset)s.", "Added %(count)s copies of %(asset)s.", len(copies)
+            )
+            messages.success(request, done % {"count": len(copies), "asset": machine})
+            return _back_to_tree(copies[0].pk)
+    return _form(request, form, machine, _("Copy %(asset)s") % {"asset": machine}, _("Copy"))
 
 
 @for_admins

@@ -4,12 +4,13 @@ import contextlib
 import difflib
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from plant.assets.models import Asset, Level, Site
-from plant.assets.names import key_of
+from plant.assets.models import Asset, FormerTag, Level, Site
+from plant.assets.names import key_of, tidy
 from plant.assets.services.tree import check_asset, component_tag
 from plant.transfer.choices import CellError, quoted
 from plant.transfer.vocabulary import fold, words_of
@@ -36,19 +37,18 @@ class SiteAssets:
         by_id = {asset.pk: asset for asset in stored}
         self._by_key = {asset.key: asset for asset in stored}
         self._lineages = {asset.key: [by_id[pk] for pk in asset.path] for asset in stored}
-        self._by_name = defaultdict(list)
-        for asset in stored:
-            # A component is looked for by its name under each asset above it, and a machine anywhere.
-            above = self._lineages[asset.key][:-1] if asset.level == Level.COMPONENT else [None]
-            for top in above:
-                self._by_name[top and top.key, key_of(asset.name)].append(asset)
+        self._by_name = self._name_index((asset.name, asset) for asset in stored)
+        # The tags and names that merges did away with count only where no asset has them today.
+        former = list(FormerTag.objects.filter(site=site)) if site.pk else []
+        self._by_former_key = {each.key: by_id[each.asset_id] for each in former}
+        self._by_former_name = self._name_index((each.name, by_id[each.asset_id]) for each in former)
         self._planned: dict[str, NewAsset] = {}
         self._found: dict[tuple[str, str], Asset] = {}
 
     def find(self, tag: str, component: str = "", name: str = "") -> Asset:
         if (tag, component) not in self._found:
             asset = self._top(tag, name)
-            self._found[tag, component] = self._component(asset, component) if component else asset
+            self._found[tag, component] = self._component(asset, component, tag) if component else asset
         return self._found[tag, component]
 
     def find_several(self, text: str) -> list[Asset]:
@@ -95,6 +95,20 @@ class SiteAssets:
             else:
                 group[skeleton] = each.asset
 
+    def _name_index(self, named: Iterable[tuple[str, Asset]]) -> dict[tuple[str | None, str], list[Asset]]:
+        index = defaultdict(list)
+        # Two assets of one name may have been merged into the same one, which then counts once.
+        distinct = {(key_of(name), asset.key): asset for name, asset in named}
+        for (name, _key), asset in distinct.items():
+            # A component is looked for by its name under each asset above it, and a machine anywhere.
+            above = self._lineages[asset.key][:-1] if asset.level == Level.COMPONENT else [None]
+            for top in above:
+                index[top.key if top else None, name].append(asset)
+        return index
+
+    def _tagged(self, key: str) -> Asset | None:
+        return self._by_key.get(key) or self._by_former_key.get(key)
+
     def _peer_group(self, asset: Asset, text: str) -> object:
         # "Pump A" and "Pump B" are two pumps, just as "Pump 1" and "Pump 2" are.
         words = words_of(text)
@@ -105,32 +119,37 @@ class SiteAssets:
 
     def _top(self, tag: str, name: str) -> Asset:
         key = self._same_as.get(key_of(tag), key_of(tag))
-        if found := self._by_key.get(key) or self._named(None, key):
+        if found := self._tagged(key) or self._named(None, key):
             return found
-        if found := self._by_key.get(key.removesuffix(".")) or self._by_key.get(f"{key}."):
+        if found := self._tagged(key.removesuffix(".")) or self._tagged(f"{key}."):
             return found
         above, slash, rest = tag.rpartition("/")
-        if slash and rest.strip() and (parent := self._by_key.get(key_of(above))) and parent.is_equipment:
-            return self._component(parent, rest.strip())
+        if slash and rest.strip() and (parent := self._tagged(key_of(above))) and parent.is_equipment:
+            return self._component(parent, rest.strip(), above)
         spelled = next((text for text in self._spellings if key_of(text) == key), tag)
         return self._plan(
             Asset(parent=self.site.asset, level=Level.MACHINE, tag=spelled, name=name or spelled)
         )
 
-    def _component(self, parent: Asset, name: str) -> Asset:
+    def _component(self, parent: Asset, name: str, parent_as_written: str) -> Asset:
         if not parent.is_equipment:
             raise CellError(
                 _("%(asset)s is not a machine, so it cannot have a component.") % {"asset": parent}
             )
         tag = component_tag(parent, name)
-        if (other := self._same_as.get(key_of(tag))) and other not in self._by_key:
+        # After a merge, the file may still have the parent's old tag.
+        as_written = key_of(f"{tidy(parent_as_written)}/{tidy(name)}")
+        other = self._same_as.get(key_of(tag)) or self._same_as.get(as_written)
+        if other and not self._tagged(other):
             tag = next(text for text in self._spellings if key_of(text) == other)
             name = tag.rpartition("/")[2]
-        for key in (other, key_of(tag), key_of(name)):
-            if (found := self._by_key.get(key or "")) and any(each is parent for each in self.lineage(found)):
+        for key in (other, as_written, key_of(tag), key_of(name)):
+            if (found := self._tagged(key or "")) and any(each is parent for each in self.lineage(found)):
                 return found
         if found := self._named(parent.key, key_of(name)):
             return found
+        if key_of(tag) not in self._by_key and (found := self._by_former_key.get(key_of(tag))):
+            return found  # it was merged into a component of another machine
         if key_of(tag) in self._by_key:
             raise CellError(
                 _("The tag %(tag)s belongs to an asset that is not part of %(asset)s.")
@@ -139,7 +158,7 @@ class SiteAssets:
         return self._plan(Asset(parent=parent, level=Level.COMPONENT, tag=tag, name=name))
 
     def _named(self, top: str | None, key: str) -> Asset | None:
-        found = self._by_name.get((top, key), [])
+        found = self._by_name.get((top, key)) or self._by_former_name.get((top, key), [])
         if len(found) > 1:
             problem = _("Several assets are called %(name)s (%(tags)s). Use the tag.")
             raise CellError(

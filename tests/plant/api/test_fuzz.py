@@ -15,7 +15,9 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
+from plant.accounts.services import create_user
 from plant.accounts.tokens import create_token
+from plant.assets.services.tree import add_asset
 from tests.cases import DATA
 from tests.fuzzing import fuzzed
 from tests.records import log
@@ -65,13 +67,18 @@ class Plant:
         records = whole_plant(site)
         event = log(records["part"], "2024-06-01T08:00", 2)
         part, spare = records["part"].pk, records["spare"].pk
-        self.token = create_token(user=records["user"], name="Fuzz")
+        twin = add_asset(parent=records["machine"], level="component", name="Twin")
+        user = create_user(username="fuzzer", role="admin", password=None, sites=[site])
+        self.token = create_token(user=user, name="Fuzz")
+        # Where the first of `ids` will not do.
+        self.working_ids = {"/assets/{id}/copy": records["machine"].pk}
         self.ids = {
             "assets": [records[key].pk for key in ("part", "machine", "metered", "line")] + [site.asset.pk],
             "events": [event.pk, records["event"].pk],
             "readings": [records["reading"].pk],
             "orders": [records["order"].pk],
             "parts": [spare],
+            "bulk-changes": [records["change"].pk],
         }
         uses = [{"part": spare, "quantity": 0}]
         stop = {
@@ -88,6 +95,9 @@ class Plant:
         self._bodies = {
             "POST /events": {"asset": part, **stop},
             "PATCH /events/{id}": stop,
+            "PATCH /events": {"ids": [event.pk], "component": "Shaft", **stop},
+            "POST /assets/{id}/merge": {"into": twin.pk},
+            "POST /assets/{id}/copy": {"tags": ["Copy"], "names": ["Second"]},
             "PATCH /events/{id}/parts": {"parts": uses},
             "POST /readings": {"asset": records["metered"].pk, **reading},
             "PATCH /readings/{id}": reading,
@@ -111,7 +121,7 @@ def working_request(operation, plant):
     method, path = operation.method.upper(), operation.path.removeprefix("/api/v1")
     parts = {"query": {"site": "WORKS"}} if method == "GET" else {}
     if "{id}" in path:
-        parts["path_parameters"] = {"id": plant.ids[path.split("/")[1]][0]}
+        parts["path_parameters"] = {"id": plant.working_ids.get(path, plant.ids[path.split("/")[1]][0])}
     if bodies := plant.bodies(method, path):
         parts |= {"body": bodies[0], "media_type": "application/json"}
     return operation.Case(**parts)

@@ -18,14 +18,14 @@ from plant.assets.api import assets_of
 from plant.assets.names import key_of
 from plant.assets.services.spans import RecordsGapError
 from plant.assets.signals import lock_site
-
-from . import services
-from .filters import in_period
-from .models import LONGEST_STOP_HOURS, Event, EventQuerySet
+from plant.downtime import services
+from plant.downtime.filters import in_period
+from plant.downtime.models import LONGEST_STOP_HOURS, Event, EventQuerySet
 
 router = Router(tags=["Events"])
 KindName = Literal["breakdown", "renewal", "planned", "other"]
 TEXTS = ("failure_mode", "description", "cause", "action")
+WITHDRAWN_BY_API = "Withdrawn through the API"
 ONLY_READ = ("id", "site", "tag", "ticket_closed")
 
 
@@ -68,7 +68,7 @@ class EventFilter(Paging):
     until: date | None = Field(None, description="That day is included.")
 
 
-class EventDetails(Input):
+class EventFields(Input):
     kind: KindName = "breakdown"
     end: When | None = Field(None, description="With no end, hours or still_down, the length is unknown.")
     hours: Number | None = Field(None, ge=0, le=LONGEST_STOP_HOURS, description="In place of the end")
@@ -84,6 +84,9 @@ class EventDetails(Input):
     cost: Number | None = Field(None, gt=-1e15, lt=1e15)
     crew_size: int | None = Field(None, ge=0, le=1000)
     waiting_hours: Number | None = None
+
+
+class EventDetails(EventFields):
     records_kept: bool | None = Field(
         None,
         description="For an event outside the site's records: whether every stop in between was logged. "
@@ -171,7 +174,7 @@ def get_event(request: SignedIn, id: int) -> Any:
 def log_event(request: SignedIn, body: EventIn, key: str = Header("", alias="Idempotency-Key")) -> Any:  # type: ignore[type-arg]
     """A repeat with the same Idempotency-Key adds nothing, and answers with the same event."""
     asset = get_object_or_404(assets_of(request), pk=body.asset)
-    values = _values(body.model_dump(), asset.site.zone, None) | {"asset": asset}
+    values = service_values(body.model_dump(), asset.site.zone, None) | {"asset": asset}
     with transaction.atomic():
         if key:
             lock_site(asset.site_id)
@@ -184,7 +187,7 @@ def log_event(request: SignedIn, body: EventIn, key: str = Header("", alias="Ide
 def correct_event(request: SignedIn, id: int, body: EventChanges) -> Any:
     """Changes the fields that are sent. Giving an end closes a stop that is still down."""
     event = get_object_or_404(_events(request), pk=id)
-    values = _values(body.model_dump(exclude_unset=True), event.site.zone, event)
+    values = service_values(body.model_dump(exclude_unset=True), event.site.zone, event)
     if "asset" in values:
         values["asset"] = get_object_or_404(assets_of(request), pk=values["asset"])
     return _event(_minding_gaps(services.correct_event, {**values, "event": event}))
@@ -193,13 +196,11 @@ def correct_event(request: SignedIn, id: int, body: EventChanges) -> Any:
 @router.delete("/events/{id}", response={204: None, **REFUSALS}, auth=engineers)
 def withdraw_event(request: SignedIn, id: int) -> Any:
     """Takes the event out of every figure. It stays in the change history, and can be put back in the log."""
-    services.withdraw_event(
-        event=get_object_or_404(_events(request), pk=id), reason="Withdrawn through the API"
-    )
+    services.withdraw_event(event=get_object_or_404(_events(request), pk=id), reason=WITHDRAWN_BY_API)
     return Status(204, None)
 
 
-def _values(sent: dict[str, Any], zone: tzinfo, stored: Event | None) -> dict[str, Any]:
+def service_values(sent: dict[str, Any], zone: tzinfo, stored: Event | None) -> dict[str, Any]:
     """The arguments for a service."""
     values = {**sent, **{name: sent[name] or "" for name in TEXTS if name in sent}}
     if sent.get("cost") is not None:

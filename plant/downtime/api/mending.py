@@ -1,0 +1,97 @@
+"""The routes that change many events at once."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.shortcuts import get_object_or_404
+from ninja import Field, Schema
+from ninja.errors import HttpError
+
+from plant.accounts.access import SignedIn
+from plant.api.auth import engineers
+from plant.api.errors import REFUSALS
+from plant.api.types import Id, Text, When
+from plant.assets.api import assets_of
+from plant.assets.models import Site
+from plant.assets.names import tidy
+from plant.downtime.bulk import Correction
+from plant.downtime.mending.services import MAX_EVENTS, Mending, mend_events, undo_change
+from plant.downtime.models import BulkChange, Event
+
+from .events import WITHDRAWN_BY_API, EventFields, router, service_values
+
+
+class BulkChangeIn(EventFields):
+    ids: list[Id] = Field(min_length=1, max_length=MAX_EVENTS, fail_fast=True)
+    asset: Id = 1
+    start: When = None
+    component: Text | None = Field(
+        None,
+        max_length=200,
+        description="A name under each event's own machine, or null for the machine itself. "
+        "An admin's token adds one that is missing.",
+    )
+    withdrawn: bool = Field(False, description="False puts withdrawn events back.")
+    withdrawal_reason: Text = Field("", max_length=500)
+
+
+class BulkChangeOut(Schema):
+    change: int | None = Field(description="For undoing it. Null if no event changed.")
+    updated: int
+    unchanged: int
+    new_assets: list[int]
+
+
+class UndoneOut(Schema):
+    restored: int
+    remarks: list[str] = Field(description="What had to stay as it is")
+
+
+@router.patch("/events", response={200: BulkChangeOut, **REFUSALS}, auth=engineers)
+def correct_events(request: SignedIn, body: BulkChangeIn) -> Any:
+    """Sets the fields that are sent on all these events, or on none. It is one change, which can be undone."""
+    sent = body.model_dump(exclude_unset=True, exclude={"ids"})
+    events = _events(request, body.ids, with_withdrawn="withdrawn" in sent)
+    if not sent:
+        raise ValidationError("Send at least one field to set, beside the ids.")
+    if body.withdrawal_reason and not body.withdrawn:
+        raise ValidationError({"withdrawal_reason": "A reason needs withdrawn to be true."})
+    if "withdrawn" in sent:
+        sent["withdrawal_reason"] = (body.withdrawal_reason or WITHDRAWN_BY_API) if body.withdrawn else ""
+
+    asked = {
+        name: value.isoformat() if hasattr(value, "isoformat") else value for name, value in sent.items()
+    }
+    if "asset" in sent:
+        sent["asset"] = get_object_or_404(assets_of(request), pk=body.asset)
+        asked["asset"] = sent["asset"].full_name
+    component = tidy(sent.pop("component") or "") if "component" in sent else None
+    sites = Site.objects.in_bulk({event.site_id for event in events})
+    corrections = [
+        Correction(each.pk, service_values(sent, sites[each.site_id].zone, each)) for each in events
+    ]
+
+    outcome = mend_events(mending=Mending(corrections, asked, component), by=request.user)
+    return {
+        "change": outcome.record.pk if outcome.record else None,
+        "updated": outcome.changed,
+        "unchanged": outcome.unchanged,
+        "new_assets": [asset.pk for asset in outcome.new_components],
+    }
+
+
+@router.post("/bulk-changes/{id}/undo", response={200: UndoneOut, **REFUSALS}, auth=engineers)
+def undo_correction(request: SignedIn, id: int) -> Any:
+    """An event in which the same fields were edited since stays as it is. A repeat changes nothing."""
+    change = get_object_or_404(BulkChange.objects.visible_to(request.user).for_listing(), pk=id)
+    return undo_change(change=change, by=request.user)
+
+
+def _events(request: SignedIn, ids: list[int], *, with_withdrawn: bool) -> list[Event]:
+    visible = Event.objects.visible_to(request.user).filter(pk__in=ids).order_by("pk")
+    events = list(
+        (visible if with_withdrawn else visible.counted()).only("site", "start", "end", "date_only")
+    )
+    if missing := set(ids) - {event.pk for event in events}:
+        raise HttpError(404, f"There is no event {min(missing)}. Nothing was changed.")
+    return events

@@ -1,0 +1,1 @@
+"""Changing many events of the log at once, and undoing that."""
