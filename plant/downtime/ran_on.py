@@ -16,7 +16,9 @@ def with_fitting_times(event: Event, changes: Mapping[str, Any]) -> dict[str, An
     if not event.ran_on:
         return _becoming_ran_on(event, wanted) if wanted["ran_on"] else dict(changes)
 
-    has_length = wanted.get("end") not in (None, event.end, wanted["start"])
+    has_length = wanted.get("end") not in (None, wanted["start"])
+    if wanted["ran_on"] and wanted.get("end") == event.end:
+        has_length = False  # only its start was moved
     if has_length or wanted.get("still_down"):
         if changes.get("ran_on"):
             raise _contradiction()
@@ -39,7 +41,9 @@ def _becoming_ran_on(event: Event, wanted: dict[str, Any]) -> dict[str, Any]:
 
 
 def _becoming_a_stop(event: Event, wanted: dict[str, Any]) -> dict[str, Any]:
-    """With no length given, the stop lasted until its ticket was closed. Failing that, its length is unknown."""
+    """It lasted until its ticket was closed, unless that is not known or its end was emptied."""
+    if "end" in wanted and wanted["end"] is None:
+        return wanted
     closed: datetime | None = wanted.get("ticket_closed", event.ticket_closed)
     if closed and closed >= wanted["start"] and not wanted["date_only"]:
         return {**wanted, "end": closed, "ticket_closed": None}

@@ -47,7 +47,8 @@ class MendingForm(Form):
     ran_on = _yes_or_no(
         _("Did the machine stop?"),
         _("It ran on: no downtime"),
-        _("It stopped, until the ticket was closed"),
+        _("It stopped"),
+        help_text=_("An event that no longer counts as ran on lasts until its ticket was closed."),
     )
     withdrawn = _yes_or_no(_("Withdraw or put back"), _("Withdraw them"), _("Put them back"))
     reason = forms.CharField(

@@ -50,6 +50,16 @@ def test_the_form_moves_such_a_job_and_turns_it_into_a_stop(engineer, pump):
     assert (event.hours, event.ran_on) == (2, False)
 
 
+@pytest.mark.parametrize(("typed", "hours"), [({}, None), ({"start_time": "09:00", "end_time": "10:00"}, 1)])
+def test_unticking_it_in_the_form_stores_the_times_that_the_form_shows(engineer, pump, typed, hours):
+    event = log(pump, "2024-03-01T10:00", 900, ran_on=True)
+
+    engineer.post(reverse("event-edit", args=[event.pk]), {**STOP, **typed})
+
+    event.refresh_from_db()
+    assert (event.ran_on, event.hours) == (False, hours)
+
+
 @pytest.mark.parametrize(("start", "hours_again"), [("2024-03-01T10:00", 5), ("2024-03-01", None)])
 def test_a_stop_that_is_marked_and_unmarked_gets_its_end_back(pump, start, hours_again):
     event = correct_event(event=log(pump, start, 5), ran_on=True)
