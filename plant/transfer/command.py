@@ -13,12 +13,15 @@ from plant.server import command
 from plant.transfer.cells.numbers import MARKS
 from plant.transfer.formats.sheets import MAX_BYTES, too_large
 
-from .choices import DATE_ORDERS, NOW, Choices, Findings, Question
+from .choices import ALL_SHEETS, DATE_ORDERS, NOW, Choices, Findings, Question
+from .columns.joining import place_of
 from .models import Import
-from .services import Outcome, preview, run_import
+from .rulings import ruling_in_words
+from .services import Outcome, preview, preview_as_proposed, run_import
 
 SHOWN_ROWS = 20
-OPTION_FOR = {"columns": "--column", "kinds": "--kind"}
+OPTION_FOR = {"columns": "--column", "kinds": "--kind", "answers": "--answer"}
+CHOICE_FOR = {"column": "columns", "kind": "kinds", "same_as": "same_as", "answer": "answers"}
 
 
 def pair(text: str) -> tuple[str, str]:
@@ -67,14 +70,18 @@ class FileCommand(command.Command):
         return content
 
     def choices_in(self, options: dict[str, Any]) -> Choices:
-        pairs = {
-            choice: dict(options.get(name) or [])
-            for name, choice in (("column", "columns"), ("kind", "kinds"), ("same_as", "same_as"))
-        }
+        pairs = {choice: dict(options.get(name) or []) for name, choice in CHOICE_FOR.items()}
         pairs["kinds"] = {code: kind.lower() for code, kind in pairs["kinds"].items()}
-        return Choices.from_dict({**options, **pairs})
+        choices = Choices.from_dict({**options, **pairs})
+        if options.get("all_sheets"):
+            if choices.sheet:
+                raise CommandError("Give either --sheet or --all-sheets.")
+            choices.sheet = ALL_SHEETS
+        return choices
 
     def tell(self, findings: Findings) -> None:
+        for ruling in (*findings.rulings, *findings.doubts):
+            self.remark(f"{ruling_in_words(ruling)} To say otherwise, add {_answer_to(ruling)}")
         for remark in findings.remarks:
             self.remark(remark)
         for each in findings.rejected[:SHOWN_ROWS]:
@@ -82,7 +89,8 @@ class FileCommand(command.Command):
         if len(findings.rejected) > SHOWN_ROWS:
             self.remark(f"And {len(findings.rejected) - SHOWN_ROWS} more rejected rows, which --json lists.")
         for question in findings.questions:
-            self.remark(f"{question.text} Answer with {_answer_to(question)}")
+            proposal = f" Rawat proposes: {question.proposed}." if question.proposed else ""
+            self.remark(f"{question.text}{proposal} Answer with {_answer_to(question)}")
 
     def refuse(self, findings: Findings, what: str) -> CommandError:
         if findings.questions:
@@ -113,6 +121,8 @@ class ImportCommand(FileCommand):
         choices = self.choices_in(options)
         try:
             content = self.content_of(file)
+            if options.get("as_proposed"):
+                choices = self._with_proposed_answers(content, choices)
             if dry_run:
                 outcome = preview(content=content, subject=self.subject, choices=choices)
             else:
@@ -135,6 +145,12 @@ class ImportCommand(FileCommand):
             raise
         self._report(outcome, dry_run=dry_run, as_json=json)
 
+    def _with_proposed_answers(self, content: bytes, choices: Choices) -> Choices:
+        outcome = preview_as_proposed(content=content, subject=self.subject, choices=choices)
+        for question in outcome.proposals:
+            self.remark(f"{question.text} Taken as proposed: {question.proposed or 'none'}.")
+        return choices.with_answers(outcome.proposals)
+
     def _report(self, outcome: Outcome, *, dry_run: bool, as_json: bool) -> None:
         importer, answer = outcome.importer, outcome.as_dict()
         self.tell(importer.findings)
@@ -145,8 +161,12 @@ class ImportCommand(FileCommand):
                     f'"{tag}" looks like "{like}". If they are one asset, add --same-as "{tag}={like}".'
                 )
         if as_json:
-            self.print_json({**answer, self.things: list(importer.preview())} if dry_run else answer)
+            if dry_run:
+                answer[self.things] = [row | place_of(row["row"]) for row in importer.preview()]
+            self.print_json(answer)
         elif not importer.blocked:
+            if headline := importer.headline():
+                self.stdout.write(headline)
             if dry_run and (rows := list(itertools.islice(importer.preview(), SHOWN_ROWS))):
                 self.print_table([{name: _shown(value) for name, value in row.items()} for row in rows])
             counts = [
@@ -177,4 +197,10 @@ def _answer_to(question: Question) -> str:
         )
     if question.choice == "kinds":
         return f'{option} "{question.about}=KIND" ({", ".join(question.options)})'
+    if question.choice == "answers":
+        return f"{option} {question.about}={'|'.join(question.options)}"
+    if question.choice == "asset":
+        return "--asset TAG"
+    if ALL_SHEETS in question.options:
+        return "--sheet NAME, or --all-sheets"
     return f"{option} {'|'.join(question.options)}"

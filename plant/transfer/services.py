@@ -10,10 +10,12 @@ from django.utils.translation import gettext as _
 from plant.accounts.models import User
 from plant.assets.names import key_of
 from plant.assets.signals import touching_once
-from plant.transfer.columns.mapping import choose_table, map_columns
+from plant.transfer.columns.joining import place_of
+from plant.transfer.columns.mapping import map_columns
+from plant.transfer.columns.sheets import choose_table
 from plant.transfer.columns.unread import remark_on_unread, unread_columns
 from plant.transfer.formats.files import read_sheets
-from plant.transfer.formats.sheets import UnreadableError, text_of
+from plant.transfer.formats.sheets import Sheet, UnreadableError, text_of
 from plant.transfer.storing.base import Importer, Progress
 from plant.transfer.storing.effects import Effects
 from plant.transfer.storing.hierarchy import HierarchyImporter
@@ -21,8 +23,10 @@ from plant.transfer.storing.log import LogImporter
 from plant.transfer.storing.readings import ReadingsImporter
 from plant.transfer.storing.undo import undo_effects
 
-from .choices import Choices, Findings
+from .choices import BY_KEY, Choices, Findings, Question
 from .models import Import, Layout, State, Subject
+from .proposals import with_proposal
+from .rulings import ruling_in_words
 
 # Other apps add theirs.
 IMPORTERS: dict[str, type[Importer]] = {
@@ -33,6 +37,7 @@ IMPORTERS: dict[str, type[Importer]] = {
 REMEMBERED = ("date_order", "unit", "decimal")
 # How far along the progress bar these stages end.
 READ, STORED = 0.2, 0.75
+MAX_ROUNDS = 8
 _IMPORT_LOCK = 0x494D504F5254  # "IMPORT"
 
 
@@ -42,15 +47,27 @@ class Outcome:
     sheet_names: list[str]
     # The record of the import, once it has stored something.
     record: Import | None = None
+    # The questions to which the proposed answer was taken.
+    proposals: tuple[Question, ...] = ()
+
+    @property
+    def remarks(self) -> list[str]:
+        """With what was concluded and what is in doubt, for those who see no controls for them."""
+        findings = self.importer.findings
+        return [
+            *map(ruling_in_words, findings.rulings),
+            *map(ruling_in_words, findings.doubts),
+            *findings.remarks,
+        ]
 
     def as_dict(self) -> dict[str, Any]:
         findings = self.importer.findings
         return {
             **self.importer.summary(),
-            "rejected": [asdict(each) for each in findings.rejected],
+            "rejected": [{**place_of(each.row), "reason": each.reason} for each in findings.rejected],
             "asks": list(dict.fromkeys(question.code for question in findings.questions)),
             "questions": [question.text for question in findings.questions],
-            "remarks": findings.remarks,
+            "remarks": self.remarks,
             "unread": [asdict(each) for each in unread_columns(self.importer.mapped)],
             "import": self.record and self.record.pk,
         }
@@ -87,8 +104,50 @@ def start_import(*, user: User, subject: str, filename: str, content: bytes, cho
 
 def preview(*, content: bytes, subject: str, choices: Choices, user: User | None = None) -> Outcome:
     """What importing would do. Nothing is stored."""
+    return _previewed(read_sheets(content, choices.encoding), subject, choices, user)
+
+
+def preview_as_proposed(
+    *, content: bytes, subject: str, choices: Choices, user: User | None = None
+) -> Outcome:
+    """What importing would do if each question got its proposed answer.
+
+    One answer can lead to further questions, so the file is read again until there are no new ones.
+    """
+    sheets = read_sheets(content, choices.encoding)
+    taken: list[Question] = []
+    for _round in range(MAX_ROUNDS):
+        outcome = _previewed(sheets, subject, choices.with_answers(taken), user)
+        findings = outcome.importer.findings
+        asked = [
+            with_proposal(each, outcome.importer.mapped) for each in (*findings.questions, *findings.doubts)
+        ]
+        answerable = [
+            each
+            for each in asked
+            if each.proposed is not None and each.name not in {one.name for one in taken}
+        ]
+        if not (changing := _first_to_answer(answerable)):
+            taken += answerable
+            break
+        taken += changing
+    findings.questions = [each for each in asked if each not in taken]
+    findings.doubts = []
+    return replace(outcome, proposals=tuple(taken))
+
+
+def _first_to_answer(questions: list[Question]) -> list[Question]:
+    """Those whose answers change how the rows are read. The sheet and the columns come before what is in them."""
+    changing = [each for each in questions if not each.assumed]
+    for choice in ("sheet", "columns"):
+        if first := [each for each in changing if each.choice == choice]:
+            return first
+    return changing
+
+
+def _previewed(sheets: list[Sheet], subject: str, choices: Choices, user: User | None) -> Outcome:
     with transaction.atomic():
-        outcome = _planned(content, subject, choices, user, writing=False)
+        outcome = _planned(sheets, subject, choices, user, writing=False)
         transaction.set_rollback(True)
     return outcome
 
@@ -101,13 +160,9 @@ def run_import(*, record: Import, progress: Progress = lambda share: None) -> Ou
         raise ValidationError(_("This file has been imported already."))
     progress(READ / 4)
     with touching_once(wait=True):
-        outcome = _planned(
-            bytes(record.content),
-            record.subject,
-            Choices.from_dict(record.choices),
-            record.user,
-            writing=True,
-        )
+        choices = Choices.from_dict(record.choices)
+        sheets = read_sheets(bytes(record.content), choices.encoding)
+        outcome = _planned(sheets, record.subject, choices, record.user, writing=True)
         importer = outcome.importer
         if not importer.blocked:
             importer.write(lambda share: progress(READ + share * (STORED - READ)))
@@ -123,6 +178,7 @@ def run_import(*, record: Import, progress: Progress = lambda share: None) -> Ou
         "rejected": len(summary["rejected"]),
         "new_assets": len(summary.get("new_assets", [])),
         "shape": importer.mapped.table.shape,
+        "headline": importer.headline(),
     }
     record.rejected, record.effects = outcome.rejected_rows(), vars(importer.effects)
     record.state, record.problem, record.content = State.DONE, "", b""
@@ -156,9 +212,10 @@ def _take_turns() -> None:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_IMPORT_LOCK])
 
 
-def _planned(content: bytes, subject: str, choices: Choices, user: User | None, *, writing: bool) -> Outcome:
+def _planned(
+    sheets: list[Sheet], subject: str, choices: Choices, user: User | None, *, writing: bool
+) -> Outcome:
     findings = Findings()
-    sheets = read_sheets(content, choices.encoding)
     table = choose_table(sheets, subject, choices, findings)
     if not table.rows:
         raise UnreadableError(
@@ -195,15 +252,16 @@ def _remembered(shape: str, choices: Choices, user: User | None) -> dict[str, An
 
 def _remember(importer: Importer, site_ids: list[int]) -> None:
     choices, before = importer.choices, importer.choices.remembered
-    answers = {
+    answers: dict[str, Any] = {
         name: getattr(choices, name) or importer.findings.settled.get(name) or before.get(name)
         for name in REMEMBERED
     }
     if importer.mapped.columns.get("hours") and importer.mapped.columns["hours"].unit == answers["unit"]:
         answers["unit"] = None  # the header says so every time
-    answers |= {
-        name: before.get(name, {}) | getattr(choices, name) for name in ("columns", "kinds", "same_as")
-    }
+    answers |= {name: before.get(name, {}) | getattr(choices, name) for name in BY_KEY}
+    # The next file may have too few rows to show that a number tells its machines apart.
+    if importer.mapped.columns.keys() >= {"asset", "asset_number"}:
+        answers["columns"] |= {field: importer.mapped.label(field) for field in ("asset", "asset_number")}
     if answers := {name: value for name, value in answers.items() if value}:
         for site_id in site_ids:
             Layout.objects.update_or_create(

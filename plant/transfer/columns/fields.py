@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_lazy
 
-from .log_fields import LOG_FIELDS
+from .log.fields import LOG_FIELDS
 
 # Each kind of file's fields, in the order in which they get to choose a column.
 FIELDS = {

@@ -1,16 +1,14 @@
-"""Settles the sheet and the columns, from the user's choices and what is proposed, and asks about the rest."""
+"""Settles the columns, from the user's choices and what is proposed, and asks about the rest."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from plant.assets.names import tidy
-from plant.transfer.choices import Choices, Findings, Question, quoted
-from plant.transfer.formats.sheets import Cell, Sheet, UnreadableError, text_of
-from plant.transfer.vocabulary import is_empty
+from plant.transfer.choices import MAX_EXAMPLES, Choices, Findings, Question, listing, quoted
+from plant.transfer.formats.sheets import Cell, UnreadableError
 
 from .fields import FIELDS, REQUIRED
+from .log.guesses import likeliest_machine
 from .proposing import propose
 from .table import Column, Table
 
@@ -30,14 +28,17 @@ class Mapped:
 
     def name(self, cells: list[Cell], field: str) -> str:
         """The cell as one line of text, in which "-" and the like are nothing."""
-        cell = self.cell(cells, field)
-        return "" if is_empty(cell) else tidy(text_of(cell))
+        column = self.columns.get(field)
+        return "" if column is None else column.name(cells)
 
     def cells(self, field: str) -> list[Cell]:
         return self.table.cells(self.columns.get(field))
 
     def label(self, field: str) -> str:
         return self.columns[field].label if field in self.columns else ""
+
+    def hints(self, field: str) -> set[str]:
+        return self.columns[field].hints if field in self.columns else set()
 
     def missing(self, choices: Choices) -> list[str]:
         has = {*self.columns, *(["asset"] if choices.asset else [])}
@@ -47,50 +48,26 @@ class Mapped:
             has.add("tag")
         return [field for field in REQUIRED[self.table.subject] if field not in has]
 
+    @property
+    def first_rows(self) -> tuple[int, ...]:
+        """As examples, for a question about the whole table."""
+        return tuple(number for number, _cells in self.table.rows[:MAX_EXAMPLES])
 
-def choose_table(sheets: list[Sheet], subject: str, choices: Choices, findings: Findings) -> Table:
-    if choices.sheet and (len(sheets) > 1 or sheets[0].name):
-        named = [sheet for sheet in sheets if sheet.name == choices.sheet]
-        named = named or [
-            sheet for sheet in sheets if tidy(sheet.name).casefold() == tidy(choices.sheet).casefold()
-        ]
-        if not named:
-            problem = _("There is no sheet %(name)s with anything on it. The sheets are: %(sheets)s.")
-            raise UnreadableError(
-                problem % {"name": quoted(choices.sheet), "sheets": _listing(sheet.name for sheet in sheets)}
-            )
-        return Table(named[0], subject, choices.header_row)
 
-    visible = [sheet for sheet in sheets if not sheet.hidden] or sheets
-    if len(visible) > 1:
-        tables = [Table(sheet, subject) for sheet in visible]
-        proposals = [_proposed(table, _resolved(table, choices.columns, strict=False)) for table in tables]
-        proposals.sort(key=lambda each: (len(each.missing(choices)), not each.table.rows, -len(each.columns)))
-        complete = [
-            each.table.sheet.name for each in proposals if not each.missing(choices) and each.table.rows
-        ]
-        if len(complete) > 1:
-            question = _("Several sheets could be meant: %(sheets)s. Which one is it?") % {
-                "sheets": _listing(complete)
-            }
-            findings.ask(Question("sheet", question, "sheet", options=tuple(complete)))
-        visible = [proposals[0].table.sheet]
-    return Table(visible[0], subject, choices.header_row)
+def mapped_by_proposal(table: Table, choices: Choices) -> Mapped:
+    """For comparing sheets: it passes over chosen columns that this one lacks, and asks nothing."""
+    return _proposed(table, _resolved(table, choices.columns, strict=False))
 
 
 def map_columns(table: Table, choices: Choices, findings: Findings) -> Mapped:
     chosen = _resolved(table, choices.columns, strict=True)
     remembered = _resolved(table, choices.remembered.get("columns", {}), strict=False)
     taken = set(chosen.values()) - {None}
-    mapped = _proposed(
-        table, {field: column for field, column in remembered.items() if column not in taken} | chosen
-    )
+    remembered = {field: column for field, column in remembered.items() if column not in taken}
+    mapped = _proposed(table, remembered | chosen)
 
-    labels = tuple(column.label for column in table.columns)
     for field in mapped.missing(choices):
-        question = _("Which column holds “%(field)s”? The columns are: %(columns)s.")
-        facts = {"field": FIELDS[table.subject][field], "columns": _listing(labels)}
-        findings.ask(Question("column", question % facts, "columns", field, labels))
+        findings.ask(_question_on_missing(mapped, field, was_denied=field in remembered | chosen))
     for field in mapped.rivals:
         if (table.subject, field) != ("log", "hours"):  # those may yet be told apart by start and end
             ask_which(mapped, field, findings)
@@ -105,12 +82,30 @@ def map_columns(table: Table, choices: Choices, findings: Findings) -> Mapped:
 def ask_which(mapped: Mapped, field: str, findings: Findings) -> None:
     labels = tuple(column.label for column in (mapped.columns[field], *mapped.rivals[field]))
     question = _("Several columns could be “%(field)s”: %(columns)s. Which one is it?")
-    facts = {"field": FIELDS[mapped.table.subject][field], "columns": _listing(labels)}
-    findings.ask(Question("column", question % facts, "columns", field, labels))
+    text = question % {"field": FIELDS[mapped.table.subject][field], "columns": listing(labels)}
+    findings.ask(Question("column", text, "columns", field, labels, labels[0], rows=mapped.first_rows))
 
 
-def _listing(names: Iterable[str]) -> str:
-    return ", ".join(map(quoted, list(names)[:40]))
+def _question_on_missing(mapped: Mapped, field: str, *, was_denied: bool) -> Question:
+    """Once the user has said that no column holds it, asking the same again would lead nowhere."""
+    table = mapped.table
+    labels = tuple(column.label for column in table.columns)
+    facts = {"field": FIELDS[table.subject][field], "columns": listing(labels)}
+    if was_denied and field == "asset":
+        text = _("No column names the machine. Which machine is this file about? Give its tag or name.")
+        return Question("column", text, "asset", rows=mapped.first_rows)
+    if was_denied:
+        text = _(
+            "Rawat cannot use a file without “%(field)s”. Choose the column that holds it, or add one to the "
+            "file and upload it again."
+        )
+        return Question("column", text % facts, "columns", field, labels, rows=mapped.first_rows)
+    proposed = None
+    if (table.subject, field) == ("log", "asset"):
+        likeliest = likeliest_machine(table, mapped.columns)
+        proposed = likeliest.label if likeliest else ""
+    text = _("Which column holds “%(field)s”? The columns are: %(columns)s.")
+    return Question("column", text % facts, "columns", field, labels, proposed, rows=mapped.first_rows)
 
 
 def _resolved(table: Table, labels: dict[str, str], *, strict: bool) -> dict[str, Column | None]:
@@ -121,15 +116,12 @@ def _resolved(table: Table, labels: dict[str, str], *, strict: bool) -> dict[str
         if field in fields and (column or not label):
             found[field] = column
         elif strict and field not in fields:
-            raise UnreadableError(
-                _("There is no field %(field)s. The fields are: %(fields)s.")
-                % {"field": quoted(field), "fields": ", ".join(fields)}
-            )
+            problem = _("There is no field %(field)s. The fields are: %(fields)s.")
+            raise UnreadableError(problem % {"field": quoted(field), "fields": ", ".join(fields)})
         elif strict:
             problem = _("There is no column %(label)s. The columns are: %(columns)s.")
-            raise UnreadableError(
-                problem % {"label": quoted(label), "columns": _listing(each.label for each in table.columns)}
-            )
+            columns = listing(each.label for each in table.columns)
+            raise UnreadableError(problem % {"label": quoted(label), "columns": columns})
     # Someone who points at a column of times for the start means the start's time.
     for field in ("start", "at"):
         if (column := found.get(field)) and column.holds_times and not found.get(f"{field}_time"):

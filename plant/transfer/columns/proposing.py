@@ -6,7 +6,7 @@ from plant.transfer.vocabulary import HEADERS
 
 from . import list_columns
 from .fields import FIELDS
-from .log_columns import propose_for_log
+from .log.proposing import propose_for_log
 from .proposal import Proposal
 from .table import Column, Table
 

@@ -10,27 +10,28 @@ from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 from xlsxwriter.utility import xl_col_to_name
 
-from plant.assets.names import key_of
+from plant.assets.names import key_of, tidy
 from plant.transfer.cells.dates import stamp_of
 from plant.transfer.cells.durations import is_duration
+from plant.transfer.cells.flags import yes_or_no
 from plant.transfer.cells.moments import times_of
 from plant.transfer.cells.numbers import is_number
 from plant.transfer.choices import CellError, quoted
 from plant.transfer.formats.sheets import MAX_ROWS, Cell, Row, Sheet, UnreadableError, text_of, too_many_rows
 from plant.transfer.vocabulary import (
     HEADER_WORDS,
-    NO,
     UNITS,
-    YES,
     fold,
     is_empty,
     is_total,
     words_of,
 )
+from plant.transfer.vocabulary.phrases import Phrases
 
 from .header import column_names, find_header, spellings
 
 SAMPLE = 300
+HEADER_PHRASES = Phrases("log.toml", "header_phrases")
 _PAGE = re.compile(r"(page|halaman|seite|página) \d+( ?(of|dari|von|de|sur|/) ?\d+)?", re.IGNORECASE)
 
 
@@ -54,6 +55,11 @@ class Column:
     @cached_property
     def words(self) -> tuple[str, ...]:
         return words_of(self.names[0]) if self.names else ()
+
+    @cached_property
+    def hints(self) -> set[str]:
+        """The names of the lists of phrases that its header has a phrase from, such as "end" or "plan"."""
+        return HEADER_PHRASES.meanings_in(self.names[0]) if self.names else set()
 
     @cached_property
     def unit(self) -> str | None:
@@ -99,7 +105,21 @@ class Column:
 
     @cached_property
     def holds_flags(self) -> bool:
-        return all(fold(text_of(cell)) in YES | NO for cell in self.sample)
+        return all(yes_or_no(cell) is not None for cell in self.sample)
+
+    @cached_property
+    def holds_words(self) -> bool:
+        """Names, codes or sentences."""
+        holds_values = self.holds_numbers or self.holds_dates or self.holds_times or self.holds_durations
+        return bool(self.sample) and not holds_values and not self.holds_flags
+
+    def cell(self, cells: list[Cell]) -> Cell:
+        return cells[self.index] if self.index < len(cells) else ""
+
+    def name(self, cells: list[Cell]) -> str:
+        """Its cell as one line of text, in which "-" and the like are nothing."""
+        cell = self.cell(cells)
+        return "" if is_empty(cell) else tidy(text_of(cell))
 
     def _mostly(self, test: Callable[[Cell], bool]) -> bool:
         return bool(self.sample) and sum(map(test, self.sample)) >= len(self.sample) / 2
@@ -118,12 +138,17 @@ class Table:
 
         step = max(len(self.rows) // SAMPLE, 1)
         sampled = [cells for _number, cells in self.rows[::step] if not self._repeats_header(cells)]
+        # Rows from all over the table, by which its columns are judged.
+        self.sampled = sampled
+        self._counts: dict[Column, Counter[str]] = {}
         width = max([len(names), *map(len, sampled)])
         self.columns: list[Column] = []
         seen: Counter[str] = Counter()
         for index in range(width):
             own = names[index] if index < len(names) else []
             sample = [cells[index] for cells in sampled if index < len(cells) and not is_empty(cells[index])]
+            if not sample and step > 1:
+                sample = self._filled_cells(index)
             if own or sample:
                 label = own[0][:100] if own else _("Column %(letter)s") % {"letter": xl_col_to_name(index)}
                 seen[label] += 1
@@ -152,6 +177,16 @@ class Table:
             return []
         return [cells[column.index] for _number, cells in self.rows if column.index < len(cells)]
 
+    def counts(self, column: Column) -> Counter[str]:
+        """How often each value stands in the whole column. The empty cells count as ""."""
+        if column not in self._counts:
+            counts: Counter[str] = Counter()
+            for cell, count in Counter(column.cell(cells) for _number, cells in self.rows).items():
+                if cell != column.cell(self._header) or cell == "":
+                    counts["" if is_empty(cell) else tidy(text_of(cell))] += count
+            self._counts[column] = counts
+        return self._counts[column]
+
     def records(self) -> Iterator[Row]:
         """The rows, less the headers and page numbers that a report repeats on each page."""
         return (row for row in self.rows if not self._repeats_header(row[1]))
@@ -163,6 +198,16 @@ class Table:
                 "The row has more cells than the header. A cell probably holds a %(separator)s without quotes."
             )
             raise CellError(problem % {"separator": quoted(self.sheet.separator)})
+
+    def _filled_cells(self, index: int) -> list[Cell]:
+        """For a column that is filled so seldom that the sampled rows miss it."""
+        filled = []
+        for _number, cells in self.rows:
+            if index < len(cells) and not is_empty(cells[index]) and not self._repeats_header(cells):
+                filled.append(cells[index])
+                if len(filled) == SAMPLE:
+                    break
+        return filled
 
     def _repeats_header(self, cells: list[Cell]) -> bool:
         is_footer = (

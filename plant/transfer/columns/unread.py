@@ -8,6 +8,8 @@ from plant.transfer.choices import Findings, quoted
 from plant.transfer.vocabulary import HEADERS
 
 from .fields import FIELDS
+from .joining import SHEET_COLUMN
+from .log.guesses import field_it_may_be
 from .mapping import Mapped
 from .table import Column
 
@@ -23,8 +25,8 @@ class Unread:
 def unread_columns(mapped: Mapped) -> list[Unread]:
     unread = []
     for column in mapped.table.columns:
-        if column.sample and column not in mapped.columns.values():
-            unread.append(Unread(column.label, _field_named_by(column, mapped)))
+        if column.sample and column not in mapped.columns.values() and column.label != SHEET_COLUMN:
+            unread.append(Unread(column.label, _field_it_may_be(column, mapped)))
     return unread
 
 
@@ -44,8 +46,10 @@ def remark_on_unread(mapped: Mapped, findings: Findings) -> None:
     findings.remark(_("These columns are not read: %(columns)s.") % {"columns": ", ".join(names)})
 
 
-def _field_named_by(column: Column, mapped: Mapped) -> str | None:
+def _field_it_may_be(column: Column, mapped: Mapped) -> str | None:
     subject = mapped.table.subject
+    if subject == "log":
+        return field_it_may_be(mapped.table, mapped.columns, column)
     for field, headers in HEADERS[subject].items():
         if field in FIELDS[subject] and column.rank(headers) is not None:
             return field

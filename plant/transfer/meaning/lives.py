@@ -7,7 +7,8 @@ from django.utils.translation import gettext as _
 
 from plant.transfer.cells.numbers import Numbers, is_number
 from plant.transfer.choices import CellError, Choices, Findings, Question, UnsettledError, quoted
-from plant.transfer.columns.mapping import Mapped, choose_table, map_columns
+from plant.transfer.columns.mapping import Mapped, map_columns
+from plant.transfer.columns.sheets import choose_table
 from plant.transfer.columns.table import is_total_row
 from plant.transfer.formats.files import read_sheets
 from plant.transfer.formats.sheets import MAX_ROWS, Cell, Sheet, UnreadableError, text_of, too_many_rows

@@ -19,7 +19,7 @@ from plant.assets.signals import lock_site
 from plant.transfer.choices import CellError, Choices, Findings, Question, Rejected, quoted
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import UnreadableError
-from plant.transfer.meaning.log.reader import LogRow
+from plant.transfer.meaning.log.row import LogRow
 from plant.transfer.meaning.money import Priced, in_other_currencies
 from plant.transfer.meaning.parts import PartRow
 from plant.transfer.meaning.rows import SiteOf, reason_of
@@ -79,6 +79,10 @@ class Importer(ABC):
             "updated": 0 if self.blocked else self.updated,
             "duplicates": self.duplicates,
         }
+
+    def headline(self) -> str:
+        """What the file holds, in a sentence."""
+        return ""
 
     def reject(self, row: int, reason: str) -> None:
         self.findings.rejected.append(Rejected(row, reason))

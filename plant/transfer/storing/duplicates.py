@@ -9,9 +9,12 @@ from datetime import datetime, tzinfo
 from django.db.models import Q
 
 from plant.assets.local_time import wall_clock
-from plant.assets.models import Asset, Site
+from plant.assets.models import Asset, FormerTag, Site
 from plant.assets.names import key_of
-from plant.transfer.meaning.log.reader import LogRow
+from plant.transfer.meaning.log.row import LogRow
+
+# Of the stored events that start at one instant, so many are compared with a row.
+MAX_COMPARED = 200
 
 
 @dataclass(slots=True)
@@ -21,6 +24,7 @@ class _Stored:
     kind: str
     start: datetime
     end: datetime | None
+    ticket_closed: datetime | None
     date_only: bool
     still_down: bool
     description: str
@@ -44,79 +48,102 @@ def fingerprint(asset_id: int, stop: LogRow | _Stored, zone: tzinfo) -> int:
     return int.from_bytes(hashlib.blake2b(repr(facts).encode(), digest_size=8).digest(), signed=True)
 
 
-def stored_matches(site: Site, rows: Sequence[tuple[LogRow, Asset]]) -> tuple[dict[int, Match], list[int]]:
-    """By row number. Each stored event answers for one row, so the k-th identical row needs a k-th event.
+class StoredEvents:
+    """A site's events that some rows may repeat. Each answers for one row, so two identical rows need two."""
 
-    Also the rows that may be edits: each starts with a stored event that no row answers for.
-    """
-    known = [(row, asset.pk, fingerprint(asset.pk, row, site.zone)) for row, asset in rows if asset.pk]
-    if not known:
-        return {}, []
-    starts = [row.start for row, _asset_id, _mark in known]
-    nearby = Q(
-        asset__in={asset_id for _row, asset_id, _mark in known}, start__range=(min(starts), max(starts))
-    )
-    # An event that was corrected since its import may now be anywhere.
-    candidates = site.events.filter(nearby | Q(fingerprint__isnull=False, version__gt=1)).order_by("pk")
-    by_mark, by_start = defaultdict(list), defaultdict(list)
-    fields = (
-        "pk",
-        "asset",
-        "kind",
-        "start",
-        "end",
-        "date_only",
-        "still_down",
-        "description",
-        "failure_mode__name",
-    )
-    for values in candidates.values_list(*fields, "fingerprint").iterator(5000):
-        stored = _Stored(*values)
-        for mark in {stored.imported_as, fingerprint(stored.asset_id, stored, site.zone)}:
-            if mark is not None:
-                by_mark[mark].append(stored)
-        by_start[stored.asset_id, stored.kind, stored.start, stored.date_only].append(stored)
+    def __init__(self, site: Site, rows: Sequence[tuple[LogRow, Asset]], *, spoken_for: set[int]) -> None:
+        """`spoken_for` are the events that other rows of the file name by their identity."""
+        self._zone = site.zone
+        self._rows = [(row, asset.pk) for row, asset in rows if asset.pk]
+        self._by_fingerprint: dict[int, list[_Stored]] = defaultdict(list)
+        self._by_start: dict[tuple[int, datetime, bool], list[_Stored]] = defaultdict(list)
+        # A fingerprint has the id that its asset had at the import, which a merge may have done away with.
+        self._former_ids: dict[int, list[int]] = defaultdict(list)
+        if self._rows:
+            self._read(site, spoken_for)
 
-    matches = {}
-    for row, _asset_id, mark in known:
-        identical = by_mark.get(mark, [])
-        while identical and row.row not in matches:
-            if not (stored := identical.pop()).taken:
-                stored.taken, matches[row.row] = True, Match(stored.pk)
-    for row, asset_id, _mark in known:
-        if row.row not in matches:
-            for stored in by_start.get((asset_id, row.kind, row.start, row.date_only), [])[:200]:
-                if not stored.taken and _is_same_stop(row, stored):
-                    stored.taken, matches[row.row] = (
-                        True,
-                        Match(stored.pk, stored.end is None and row.end is not None),
-                    )
+    def matches(self) -> dict[int, Match]:
+        """By row number. Identical rows choose first, so that one that is merely alike takes no event of theirs."""
+        matches: dict[int, Match] = {}
+        if not self._by_fingerprint:
+            return matches
+        for row, asset_id in self._rows:
+            if stored := self._identical_to(row, asset_id):
+                stored.taken = True
+                matches[row.row] = Match(stored.pk)
+        for row, asset_id in self._rows:
+            if row.row not in matches and (stored := self._same_stop_as(row, asset_id)):
+                stored.taken = True
+                completes = stored.end is None and row.end not in (None, stored.ticket_closed)
+                matches[row.row] = Match(stored.pk, completes)
+        return matches
+
+    def may_be_edits(self, matches: dict[int, Match]) -> list[int]:
+        """The other rows that start together with a stored event which no row answers for."""
+        matched = {match.event_id for match in matches.values()}
+        edits = []
+        for row, asset_id in self._rows:
+            if row.row in matches:
+                continue
+            for stored in self._starting_with(row, asset_id):
+                same_words = bool(row.description) and _agree(row.description, stored.description)
+                if stored.pk not in matched and (stored.kind == row.kind or same_words or not row.date_only):
+                    edits.append(row.row)
                     break
-    return matches, [
-        row.row
-        for row, asset_id, _mark in known
-        if row.row not in matches
-        and any(
-            not each.taken for each in by_start.get((asset_id, row.kind, row.start, row.date_only), [])[:200]
-        )
-    ]
+        return edits
+
+    def _read(self, site: Site, spoken_for: set[int]) -> None:
+        starts = [row.start for row, _asset_id in self._rows]
+        asset_ids = {asset_id for _row, asset_id in self._rows}
+        nearby = Q(asset__in=asset_ids, start__range=(min(starts), max(starts)))
+        # An event that was corrected since its import may now be anywhere.
+        corrected = Q(fingerprint__isnull=False, version__gt=1)
+        timing = ("start", "end", "ticket_closed", "date_only", "still_down")
+        fields = ("pk", "asset", "kind", *timing, "description", "failure_mode__name", "fingerprint")
+        for values in (
+            site.events.filter(nearby | corrected).order_by("pk").values_list(*fields).iterator(5000)
+        ):
+            stored = _Stored(*values)
+            if stored.pk in spoken_for:
+                continue
+            for mark in {stored.imported_as, fingerprint(stored.asset_id, stored, self._zone)}:
+                if mark is not None:
+                    self._by_fingerprint[mark].append(stored)
+            self._by_start[stored.asset_id, stored.start, stored.date_only].append(stored)
+        for former in FormerTag.objects.filter(site=site):
+            if former.former_id:
+                self._former_ids[former.asset_id].append(former.former_id)
+
+    def _identical_to(self, row: LogRow, asset_id: int) -> _Stored | None:
+        for known_as in (asset_id, *self._former_ids.get(asset_id, ())):
+            identical = self._by_fingerprint.get(fingerprint(known_as, row, self._zone), [])
+            while identical:
+                if not (stored := identical.pop()).taken:
+                    return stored
+        return None
+
+    def _same_stop_as(self, row: LogRow, asset_id: int) -> _Stored | None:
+        for stored in self._starting_with(row, asset_id):
+            if not stored.taken and stored.kind == row.kind and _is_same_stop(row, stored):
+                return stored
+        return None
+
+    def _starting_with(self, row: LogRow, asset_id: int) -> list[_Stored]:
+        return self._by_start.get((asset_id, row.start, row.date_only), [])[:MAX_COMPARED]
 
 
 def _is_same_stop(row: LogRow, stored: _Stored) -> bool:
     """For two that start together: one may know less than the other, but they do not contradict each other."""
+    shared_ends = {row.end, row.ticket_closed} & {stored.end, stored.ticket_closed}
+    ends_agree = row.end is None or stored.end is None or bool(shared_ends - {None})
+    if not ends_agree or not _agree(row.failure_mode, stored.failure_mode):
+        return False
+    if not row.date_only:
+        return _agree(row.description, stored.description)
+    # Many stops share a day, so only their words can tell that two are one.
+    same_words = bool(row.description) and key_of(row.description) == key_of(stored.description)
+    return same_words or stored.still_down
 
-    def agree(one: str, other: str | None) -> bool:
-        return not one or not other or key_of(one) == key_of(other)
 
-    ends_agree = row.end is None or stored.end is None or row.end == stored.end
-    if row.date_only:
-        # Many stops share a day, so only their words can tell that two are one.
-        same_words = bool(row.description) and key_of(row.description) == key_of(stored.description)
-        return (
-            ends_agree and (same_words or stored.still_down) and agree(row.failure_mode, stored.failure_mode)
-        )
-    return (
-        ends_agree
-        and agree(row.description, stored.description)
-        and agree(row.failure_mode, stored.failure_mode)
-    )
+def _agree(one: str, other: str | None) -> bool:
+    return not one or not other or key_of(one) == key_of(other)

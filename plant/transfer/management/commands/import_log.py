@@ -18,7 +18,20 @@ class Command(ImportCommand):
             type=pair,
             action="append",
             metavar="VALUE=KIND",
-            help="breakdown, renewal, planned, other or skip",
+            help="breakdown, renewal, planned, other or skip. A VALUE of * stands for all that are in doubt",
+        )
+        parser.add_argument(
+            "--all-sheets", action="store_true", help="Read every sheet that holds the same kind of log"
+        )
+        parser.add_argument(
+            "--answer",
+            type=pair,
+            action="append",
+            metavar="NAME=ANSWER",
+            help="What the rows mean, where Rawat has asked or has concluded otherwise",
+        )
+        parser.add_argument(
+            "--as-proposed", action="store_true", help="Take the proposed answer to each question"
         )
         parser.add_argument("--unit", choices=list(SECONDS_IN), help="Of the durations")
         parser.add_argument(

@@ -1,35 +1,34 @@
-"""From a mapped table to the rows of a log."""
+"""Reads the rows of a log one by one, each without looking at the others."""
 
-from collections import Counter
-from dataclasses import dataclass
-from datetime import datetime
-from decimal import Decimal
+from datetime import tzinfo
 from unicodedata import normalize
 
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
-from plant.assets.names import key_of
-from plant.transfer.cells.dates import stamp_of
 from plant.transfer.cells.durations import seconds_in
+from plant.transfer.cells.flags import yes_or_no
+from plant.transfer.cells.kinds import is_kind_word
 from plant.transfer.cells.moments import times_of
 from plant.transfer.cells.numbers import Numbers
-from plant.transfer.choices import SKIP, CellError, Choices, Findings, Question, UnsettledError, quoted
-from plant.transfer.columns.fields import FIELDS
-from plant.transfer.columns.log_fields import FLAGS
+from plant.transfer.cells.statuses import Status
+from plant.transfer.choices import SKIP, CellError, Choices, Findings, UnsettledError, quoted
+from plant.transfer.columns.log.fields import LOG_FIELDS
+from plant.transfer.columns.log.kinds import flag_of
 from plant.transfer.columns.mapping import Mapped
-from plant.transfer.formats.sheets import Cell, UnreadableError, text_of
+from plant.transfer.formats.sheets import Cell, text_of
 from plant.transfer.meaning.money import Amounts
-from plant.transfer.meaning.rows import SiteOf, flag_in, read_rows, row_list, unread_columns
-from plant.transfer.vocabulary import CANCELLED, KINDS, YES, fold, words_of
+from plant.transfer.meaning.rows import SiteOf, flag_in, read_rows, row_list
+from plant.transfer.rulings import Rulings
 
 from .days import is_a_stop
 from .durations import ask_unit
+from .kinds import Kinds, Verdict
+from .orders import Orders
+from .row import Log, LogRow, Running
+from .states import may_be_states
 from .times import LogTimes
 
-KIND_CHOICES = ("breakdown", "renewal", "planned", "other", SKIP)
-MAX_CODES = 60
-LONGEST = {
+MAX_LETTERS = {
     "asset": 200,
     "component": 200,
     "asset_name": 200,
@@ -39,132 +38,83 @@ LONGEST = {
     "action": 2000,
     "withdrawn": 500,
 }
+MAX_CREW = 1000
+# These keep their line breaks.
+PROSE = ("description", "cause", "action")
+AMOUNTS = ("hours", "cost", "currency", "waiting_hours")
 
 
-@dataclass(slots=True)
-class LogRow:
-    row: int
-    site: str
-    asset: str
-    asset_name: str
-    component: str
-    kind: str
-    start: datetime
-    end: datetime | None
-    date_only: bool
-    still_down: bool
-    disagrees: bool
-    failure_mode: str
-    description: str
-    cause: str
-    action: str
-    cost: Decimal | None
-    currencies: tuple[str, ...]
-    crew_size: int | None
-    waiting_hours: float | None
-    withdrawal_reason: str
-
-    @property
-    def hours(self) -> float | None:
-        return None if self.end is None else (self.end - self.start).total_seconds() / 3600
-
-
-def read_log(mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> list[LogRow]:
-    reader = _Reader(mapped, choices, findings, site_of)
-    rows = read_rows(
-        mapped,
-        findings,
-        reader.read,
-        is_anchored=reader.has_start,
-        amounts=("hours", "cost", "currency", "waiting_hours"),
-    )
-    reader.kinds.conclude()
-    _remark_on_unread(mapped, rows, findings)
-    if reader.cancelled:
-        findings.remark(_("Left out as cancelled: %(rows)s.") % {"rows": row_list(reader.cancelled)})
-    return rows
-
-
-def _remark_on_unread(mapped: Mapped, rows: list[LogRow], findings: Findings) -> None:
-    """A column that is passed over may be the one that says which rows are no breakdowns."""
-    unread = unread_columns(mapped)
-    if "kind" not in mapped.columns and (worded := [each.label for each in unread if not each.holds_numbers]):
-        remark = _(
-            "No column gives the kind of stop, so every row is a breakdown. These are not read: %(columns)s."
-        )
-        findings.remark(remark % {"columns": ", ".join(map(quoted, worded[:12]))})
-    for flag in (
-        each for each in unread if FLAGS.get(fold(each.label)) == FLAGS["breakdown"] and each.holds_flags
-    ):
-        marked = {
-            number
-            for number, cells in mapped.table.rows
-            if fold("".join(map(text_of, cells[flag.index : flag.index + 1]))) in YES
-        }
-        if unmarked := [row.row for row in rows if row.kind == "breakdown" and row.row not in marked]:
-            remark = _(
-                "By their type these are breakdowns, but %(column)s does not mark them: %(rows)s. "
-                "If the machine kept running, choose that column as the kind of stop."
-            )
-            findings.remark(remark % {"column": quoted(flag.label), "rows": row_list(unmarked)})
-
-
-class _Reader:
-    def __init__(self, mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> None:
-        self._mapped, self._choices, self._site_of = mapped, choices, site_of
-        self._times = LogTimes(mapped, choices, findings)
+class Reader:
+    def __init__(
+        self, mapped: Mapped, choices: Choices, findings: Findings, rulings: Rulings, site_of: SiteOf
+    ) -> None:
+        self._mapped, self._choices, self._findings, self._site_of = mapped, choices, findings, site_of
+        self._times = LogTimes(mapped, choices, findings, rulings)
+        self._kinds = Kinds(mapped, choices, findings)
+        self._orders = Orders(mapped, self._times, rulings, has_kinds=self._kinds.are_stated)
         self._costs = Amounts(mapped, "cost", choices, findings)
         mark = mapped.table.usual_decimal_mark
         self._crews, self._waits = (
             Numbers(mapped.label(field), mapped.cells(field), choices, findings, usual_mark=mark)
             for field in ("crew_size", "waiting_hours")
         )
-        self._findings = findings
-        self.kinds = _Kinds(mapped, choices, findings)
-        self.cancelled: list[int] = []
+        self._text_fields = [field for field in MAX_LETTERS if field in mapped.columns]
+        self._running: list[Running] = []
+        self._by_location: list[int] = []
+        # SAP marks the rows in which the machine stopped, and leaves the others empty.
+        flag = mapped.columns.get("stopped")
+        self._empty_means_ran_on = flag is not None and all(map(yes_or_no, flag.sample))
+        self._flag_is_for_breakdowns = flag is not None and flag_of(flag) is not None
 
-    def has_start(self, cells: list[Cell]) -> bool:
+    def read_all(self) -> Log:
+        rows = read_rows(
+            self._mapped, self._findings, self._read, is_anchored=self._is_anchored, amounts=AMOUNTS
+        )
+        codes = self._kinds.conclude()
+        self._orders.conclude(self._findings)
+        self._times.conclude()
+        self._remark_on_machines()
+        return Log(rows, self._running, codes, self._kinds.are_stated)
+
+    def _is_anchored(self, cells: list[Cell]) -> bool:
         """A machine and a time are enough: without its date, such a row is wrong, and is no footnote."""
         mapped = self._mapped
-        return stamp_of(self._times.start_cell(cells)) is not None or bool(
-            mapped.name(cells, "asset")
-            and times_of(mapped.cell(cells, "start_time"))
-            and is_a_stop(mapped, cells)
-        )
+        if self._times.has_a_date(cells):
+            return True
+        has_time = times_of(mapped.cell(cells, "start_time"))
+        return bool(mapped.name(cells, "asset") and has_time and is_a_stop(mapped, cells))
 
-    def read(self, number: int, cells: list[Cell]) -> LogRow | None:
-        mapped = self._mapped
-        site = self._site_of(mapped.name(cells, "site"))
+    def _read(self, number: int, cells: list[Cell]) -> LogRow | None:
+        site = self._site_of(self._mapped.name(cells, "site"))
         if site is None:
             return None
-        if CANCELLED.intersection(words_of(mapped.name(cells, "status"))):
-            self.cancelled.append(number)
+        verdict = self._kinds.of(cells)
+        if verdict.kind == SKIP:
+            self._kinds.count(verdict, number)
+            self._note_running(number, cells, verdict, *site)
             return None
-        code = mapped.name(cells, "kind")
-        if self.kinds.meaning(code) == SKIP:
-            self.kinds.count(code)
+        if self._orders.leave_out(number, cells, verdict.kind):
             return None
-        texts = {field: self._text(cells, field) for field in LONGEST if field in mapped.columns}
-        asset = texts.get("asset") or self._choices.asset
-        if not asset:
-            raise CellError(_("The row names no asset."))
-        cost, crew_size = self._costs.rounded(cells), self._crews.read(mapped.cell(cells, "crew_size"))
-        if crew_size is not None and not (0 <= crew_size <= 1000 and crew_size == int(crew_size)):
-            raise CellError(_("The crew size must be a whole number from 0 to 1,000."))
         try:
-            timing = self._times.read(cells, site[1])
+            row = self._event(number, cells, verdict.kind, *site)
         except UnsettledError:
-            self.kinds.count(code)  # so that all the questions are asked at once
+            self._kinds.count(verdict, number)  # so that all the questions are asked at once
             raise
-        self.kinds.count(code)
+        self._kinds.count(verdict, number)
+        return row
+
+    def _event(self, number: int, cells: list[Cell], kind: str, site: str, zone: tzinfo) -> LogRow:
+        mapped = self._mapped
+        texts = self._texts(cells, kind)
+        asset = self._machine(number, cells, texts.get("asset", ""))
+        cost, crew_size = self._costs.rounded(cells), self._crew_size(cells)
+        timing = self._times.read(number, cells, zone, distrust_start=self._orders.start_is_impossible(cells))
         waiting = seconds_in(mapped.cell(cells, "waiting_hours"), self._waits, self._waiting_unit)
-        kind = self.kinds.meaning(code)
-        if kind is None:
-            raise UnsettledError
-        still_down = bool(flag_in(mapped.cell(cells, "still_down")))
+        # An order that is still open has no downtime yet, whatever its zero says.
+        is_open = timing.stated_seconds == 0 and self._orders.status_of(cells) in (Status.BEGUN, Status.OPEN)
         return LogRow(
             row=number,
-            site=site[0],
+            site=site,
             asset=asset,
             asset_name=texts.get("asset_name", ""),
             component=texts.get("component", ""),
@@ -172,121 +122,115 @@ class _Reader:
             start=timing.start,
             end=timing.end,
             date_only=timing.date_only,
-            still_down=still_down,
+            still_down=bool(flag_in(mapped.cell(cells, "still_down"))),
             disagrees=timing.disagrees,
+            stated_seconds=None if is_open else timing.stated_seconds,
+            stopped=self._stopped(cells, kind),
             failure_mode=texts.get("failure_mode", ""),
             description=texts.get("description", ""),
             cause=texts.get("cause", ""),
             action=texts.get("action", ""),
             cost=cost,
             currencies=self._costs.currencies(cells) if cost else (),
-            crew_size=None if crew_size is None else int(crew_size),
+            crew_size=crew_size,
             waiting_hours=None if waiting is None else waiting / 3600,
             withdrawal_reason=texts.get("withdrawn", ""),
+            identity=mapped.name(cells, "event"),
+            ticket_closed=self._times.ticket_closed(cells, zone),
         )
+
+    def _note_running(
+        self, number: int, cells: list[Cell], verdict: Verdict, site: str, zone: tzinfo
+    ) -> None:
+        if not verdict.is_running:
+            return
+        try:
+            asset = self._machine(number, cells, self._mapped.name(cells, "asset"))
+            timing = self._times.read(number, cells, zone)
+        except CellError:
+            if may_be_states(self._mapped):
+                raise  # without this row, the state before it would last too long
+            return
+        self._running.append(Running(number, site, asset, timing.start, timing.end))
+
+    def _machine(self, number: int, cells: list[Cell], name: str) -> str:
+        mapped = self._mapped
+        if name and (which := mapped.name(cells, "asset_number")):
+            if not mapped.columns["asset_number"].holds_numbers:
+                return f"{name} ({which})"
+            which = which.removesuffix(".0").lstrip("0") or "0"
+            is_a_line = "asset" not in mapped.hints("asset_number") and "identifier" not in mapped.hints(
+                "asset_number"
+            )
+            return f"{name} ({mapped.label('asset_number')} {which})" if is_a_line else f"{name} {which}"
+        if name:
+            return name
+        if location := mapped.name(cells, "location"):
+            self._by_location.append(number)
+            return location
+        if self._choices.asset:
+            return self._choices.asset
+        raise CellError(_("The row names no asset."))
+
+    def _texts(self, cells: list[Cell], kind: str) -> dict[str, str]:
+        mapped = self._mapped
+        texts = {field: self._text(cells, field) for field in self._text_fields}
+        if reason := mapped.name(cells, "reason"):
+            texts["description"] = texts.get("description") or reason
+            is_from_a_list = mapped.columns["reason"] is not mapped.columns.get("description")
+            if kind != "breakdown" and mapped.columns["reason"] is mapped.columns.get("failure_mode"):
+                texts["failure_mode"] = ""
+            elif (
+                kind == "breakdown"
+                and is_from_a_list
+                and "failure_mode" not in texts
+                and not is_kind_word(reason)
+            ):
+                texts["failure_mode"] = reason[: MAX_LETTERS["failure_mode"]]
+        return texts
 
     def _text(self, cells: list[Cell], field: str) -> str:
-        if field in ("description", "cause", "action"):
-            text = (
-                normalize("NFC", text_of(self._mapped.cell(cells, field)))
-                .replace("\r\n", "\n")
-                .replace("\r", "\n")
-            )
+        if field in PROSE:
+            text = normalize("NFC", text_of(self._mapped.cell(cells, field)))
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
         else:
             text = self._mapped.name(cells, field)
-        if len(text) > LONGEST[field]:
+        if len(text) > MAX_LETTERS[field]:
             problem = _("“%(field)s” is longer than %(most)s characters.")
-            raise CellError(problem % {"field": FIELDS["log"][field], "most": LONGEST[field]})
+            raise CellError(problem % {"field": LOG_FIELDS[field], "most": MAX_LETTERS[field]})
         return text
 
+    def _crew_size(self, cells: list[Cell]) -> int | None:
+        size = self._crews.read(self._mapped.cell(cells, "crew_size"))
+        if size is not None and not (0 <= size <= MAX_CREW and size == int(size)):
+            raise CellError(_("The crew size must be a whole number from 0 to 1,000."))
+        return None if size is None else int(size)
+
+    def _stopped(self, cells: list[Cell], kind: str) -> bool | None:
+        mapped = self._mapped
+        if (ran_on := flag_in(mapped.cell(cells, "ran_on"))) is not None:
+            return not ran_on
+        if "stopped" not in mapped.columns or (self._flag_is_for_breakdowns and kind != "breakdown"):
+            return None
+        if not mapped.name(cells, "stopped"):
+            return False if self._empty_means_ran_on else None
+        return yes_or_no(mapped.cell(cells, "stopped"))
+
     def _waiting_unit(self) -> str:
-        column = self._mapped.columns["waiting_hours"]
+        stated = self._mapped.columns["waiting_hours"].unit or self._choices.unit
         return (
-            column.unit
-            or self._choices.unit
+            stated
             or self._findings.settled.get("unit")
-            or ask_unit(column.label, self._findings)
+            or ask_unit(self._mapped, "waiting_hours", self._findings)
         )
 
-
-class _Kinds:
-    """What the values of the type column mean."""
-
-    def __init__(self, mapped: Mapped, choices: Choices, findings: Findings) -> None:
-        self._label, self._findings = mapped.label("kind"), findings
-        told = {**choices.remembered.get("kinds", {}), **choices.kinds}
-        if wrong := set(told.values()) - set(KIND_CHOICES):
-            problem = _("%(kind)s is not a kind. The kinds are: %(kinds)s.")
-            raise UnreadableError(problem % {"kind": quoted(wrong.pop()), "kinds": ", ".join(KIND_CHOICES)})
-        self._told = {_key(code): kind for code, kind in told.items()}
-        self._flag = FLAGS.get(fold(self._label))
-        self._meanings: dict[str, str | None] = {}
-        self._counts: Counter[str] = Counter()
-
-    def meaning(self, code: str) -> str | None:
-        if code not in self._meanings:
-            if self._flag:
-                usual = self._flag[0] if fold(code) in YES else self._flag[1]
-            else:
-                usual = KINDS.get(fold(code)) if code else "breakdown"
-            self._meanings[code] = self._told.get(_key(code), usual)
-        return self._meanings[code]
-
-    def count(self, code: str) -> None:
-        self._counts[code] += 1
-
-    def conclude(self) -> None:
-        if not self._label:
-            return
-        spelling: dict[str, str] = {}
-        counts: Counter[str] = Counter()
-        for code, count in self._counts.items():
-            counts[spelling.setdefault(_key(code), code)] += count
-        unknown = [code for code, _count in counts.most_common() if self.meaning(code) is None]
-        if len(unknown) > MAX_CODES:
-            question = _(
-                "%(column)s has %(count)s different values, so it does not seem to be the kind of stop. "
-                "Which column is, if any?"
-            )
-            self._findings.ask(
-                Question(
-                    "column",
-                    question % {"column": quoted(self._label), "count": len(counts)},
-                    "columns",
-                    "kind",
-                )
-            )
-            return
-        self._findings.settled["codes"] = [
-            (code, count, self.meaning(code)) for code, count in counts.most_common(200)
-        ]
-        for code in unknown:
-            question = ngettext(
-                "What kind of stop is %(code)s (%(count)s row)?",
-                "What kind of stop is %(code)s (%(count)s rows)?",
-                counts[code],
-            ) % {"code": quoted(code) if code else _("an empty cell"), "count": counts[code]}
-            self._findings.ask(Question("kind", question, "kinds", code, KIND_CHOICES))
-        if (
-            counts[""]
-            and self.meaning("") == "breakdown"
-            and "" not in self._told
-            and fold(self._label) != "kind"
-        ):
-            self._findings.remark(
-                _("Rows with nothing under %(column)s are taken as breakdowns.")
-                % {"column": quoted(self._label)}
-            )
-        if skipped := sum(count for code, count in counts.items() if self.meaning(code) == SKIP):
-            self._findings.remark(
-                ngettext(
-                    "%(count)s row is left out because of its kind.",
-                    "%(count)s rows are left out because of their kind.",
-                    skipped,
-                )
-                % {"count": skipped}
-            )
-
-
-def _key(code: str) -> str:
-    return key_of(code).rstrip(".")
+    def _remark_on_machines(self) -> None:
+        mapped = self._mapped
+        if "asset_number" in mapped.columns and "asset" in mapped.columns:
+            remark = _("A machine is named by %(name)s and %(number)s together.")
+            facts = {"name": quoted(mapped.label("asset")), "number": quoted(mapped.label("asset_number"))}
+            self._findings.remark(remark % facts)
+        if self._by_location:
+            remark = _("These name no machine, so %(column)s is taken in its place: %(rows)s.")
+            facts = {"column": quoted(mapped.label("location")), "rows": row_list(self._by_location)}
+            self._findings.remark(remark % facts)

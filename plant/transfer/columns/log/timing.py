@@ -1,43 +1,112 @@
-"""Which column of a log holds which field."""
+"""Which columns of a log say when a stop began, when it ended and how long it took."""
 
 import re
 
 from plant.transfer.cells.moments import times_of
+from plant.transfer.columns.proposal import Proposal
+from plant.transfer.columns.table import Column
 from plant.transfer.formats.sheets import text_of
-from plant.transfer.vocabulary import HEADER_WORDS, HEADERS, KINDS, UNITS, fold
+from plant.transfer.vocabulary import HEADER_WORDS, HEADERS, UNITS, fold, is_empty
 
-from .log_fields import FLAGS
-from .proposal import Proposal
-from .table import Column
+from .lengths import agrees_with_end, could_be_end
 
 
-def propose_for_log(proposal: Proposal) -> None:
-    def dates(column: Column) -> bool:
-        return column.holds_dates
-
+def take_timing(proposal: Proposal) -> None:
     _take_stop_and_restart(proposal)
-    proposal.take("end", dates)
-    proposal.take("start", dates)
+    proposal.take("end", lambda column: column.holds_dates and not _is_planned_end(proposal, column))
+    _take_start(proposal)
+    proposal.take("end_time", lambda column: _could_be_time(proposal, column, "end"), headers_of="end")
+    _take_start_time(proposal)
+    if "end_time" not in proposal.columns:
+        # Its cells will be rejected one by one, each with the reason.
+        proposal.take("end", lambda column: proposal.is_listed(column, "end") and not column.holds_dates)
+    _take_duration(proposal)
+    _take_unnamed_end(proposal)
+    _take_companions(proposal)
+    _take_other_dates(proposal)
+    if proposal.columns.get("start_time"):
+        proposal.take("shift", lambda column: 1 < len(set(column.sample)) <= 12)
+    proposal.settle("shift")
+
+
+def _is_planned_end(proposal: Proposal, column: Column) -> bool:
+    """The days that a planner allowed for an order are no downtime."""
+    return "plan" in column.hints and not proposal.is_listed(column, "end")
+
+
+def _take_start(proposal: Proposal) -> None:
+    proposal.take("start", lambda column: column.holds_dates and "end" not in column.hints)
+    proposal.take("start", lambda column: column.holds_dates)
+    start = proposal.columns.get("start")
+    if (
+        start
+        and "start" not in proposal.chosen
+        and not start.holds_times_of_day
+        and "start" not in start.hints
+    ):
+        # A plain "Date" gives way to a start that has the time of day too.
+        for column in proposal.free:
+            if column.holds_times_of_day and column.hints & {"start", "plan"} == {"start"}:
+                proposal.columns["start"] = column
+                proposal.rivals.pop("start", None)
+                break
     _take_date_parts(proposal)
     if "start" not in proposal.columns and "year" not in proposal.columns:
+        proposal.take("start", lambda column: column.holds_dates, headers_of="reported")
+    if "start" not in proposal.columns and "year" not in proposal.columns:
         _take_unnamed_dates(proposal)
-    proposal.take("end_time", _could_be_times, headers_of="end")
-    _take_start_time(proposal)
-    proposal.take("end", lambda column: "end_time" not in proposal.columns)
-    proposal.take(
-        "hours",
-        lambda column: not HEADER_WORDS["labour"] & set(column.words) and _could_be_durations(column),
-    )
-    _take_companions(proposal)
-    proposal.take("asset")
-    proposal.take("asset", lambda column: not column.holds_numbers, headers_of="unit")
-    _take_asset_name(proposal)
-    proposal.take("kind", lambda column: column.holds_flags or not FLAGS.keys() & set(column.spellings))
-    proposal.columns.setdefault("kind", next(filter(_holds_kinds, proposal.free), None))
-    proposal.columns.setdefault("unit", None)
-    proposal.take("crew_size", lambda column: column.holds_numbers or not column.sample)
-    proposal.columns.setdefault("crew_size", None)
-    proposal.take("description", lambda column: not column.holds_numbers or "description" in column.spellings)
+
+
+def _take_duration(proposal: Proposal) -> None:
+    def is_machine_time(column: Column) -> bool:
+        return "labour" not in column.hints and _could_be_durations(column)
+
+    def is_downtime(column: Column) -> bool:
+        is_a_time = column.unit or "time" in column.words or not column.holds_numbers
+        return "downtime" in column.hints and bool(is_a_time and column.sample)
+
+    proposal.take("hours", is_machine_time)
+    proposal.take_first("hours", lambda column: is_machine_time(column) and is_downtime(column))
+    end = proposal.columns.get("end_time") or proposal.columns.get("end")
+    if end:
+        proposal.take_first(
+            "hours", lambda column: is_machine_time(column) and agrees_with_end(proposal, end, column)
+        )
+
+
+def _take_unnamed_end(proposal: Proposal) -> None:
+    """Under any header, a column is the end if the start and a duration lead to it."""
+    if proposal.columns.keys() & {"end", "end_time"}:
+        return
+    hours = proposal.columns.get("hours")
+    for end in proposal.free:
+        if not could_be_end(proposal.table, proposal.columns, end):
+            continue
+        unnamed = [] if "hours" in proposal.columns else proposal.free
+        for duration in [hours] if hours else unnamed:
+            if "labour" not in duration.hints and agrees_with_end(proposal, end, duration):
+                proposal.columns["end" if end.holds_dates else "end_time"] = end
+                proposal.columns["hours"] = duration
+                return
+
+
+def _take_other_dates(proposal: Proposal) -> None:
+    """They stand in for a start that is missing, or that is only a plan."""
+    start = proposal.columns.get("start")
+    if start and ("plan" in start.hints or _has_gaps(proposal, start)):
+        proposal.take("reported", lambda column: column.holds_dates)
+        proposal.take_first("planned_start", _is_planned_start)
+    if proposal.columns.get("reported"):
+        proposal.take("reported_time", lambda column: column.holds_times, headers_of="reported")
+    proposal.settle("reported", "reported_time", "planned_start")
+
+
+def _has_gaps(proposal: Proposal, start: Column) -> bool:
+    return any(is_empty(start.cell(cells)) for _number, cells in proposal.table.rows)
+
+
+def _is_planned_start(column: Column) -> bool:
+    return column.holds_dates and "plan" in column.hints and "end" not in column.hints
 
 
 def _take_stop_and_restart(proposal: Proposal) -> None:
@@ -118,14 +187,16 @@ def _take_unnamed_dates(proposal: Proposal) -> None:
             proposal.rivals["start"] = dated[1:]
     else:
         # Its cells will be rejected one by one, each with the reason.
-        proposal.take("start", lambda column: not column.holds_times)
+        proposal.take("start", lambda column: not column.holds_times and proposal.is_listed(column, "start"))
 
 
 def _take_start_time(proposal: Proposal) -> None:
     start = proposal.columns.get("start")
     # A start that has its own time needs no other.
     if not (start and start.holds_times_of_day):
-        proposal.take("start_time", _could_be_times, headers_of="start")
+        proposal.take(
+            "start_time", lambda column: _could_be_time(proposal, column, "start"), headers_of="start"
+        )
         if sum(column.rank(HEADERS["log"]["hours"]) is not None for column in proposal.free) > 1:
             # Beside another duration, "Time" over 0730 and 1355 is the time of day.
             proposal.take("start_time", _holds_four_digit_times, headers_of="start")
@@ -133,29 +204,6 @@ def _take_start_time(proposal: Proposal) -> None:
             ranges := [each for each in proposal.free if each.holds_ranges]
         ):
             proposal.columns["start_time"] = ranges[0]
-
-
-def _take_asset_name(proposal: Proposal) -> None:
-    """SAP calls the column after the equipment "Description" too."""
-    asset = proposal.columns.get("asset")
-    described = [column for column in proposal.free if column.rank(HEADERS["log"]["description"]) == 0]
-    if asset and len(described) > 1 and "asset_name" not in proposal.columns:
-        for column in described:
-            if column.index == asset.index + 1:
-                proposal.columns["asset_name"] = column
-
-
-def _holds_kinds(column: Column) -> bool:
-    """Whatever its header: a few codes, among them a known one that is no breakdown."""
-    codes = {fold(text_of(cell)) for cell in column.sample}
-    known = {KINDS[code] for code in codes if code in KINDS}
-    is_short = len(codes) <= 12 and 3 * len(codes & KINDS.keys()) >= len(codes)
-    return (
-        is_short
-        and bool(known - {"breakdown", "other"})
-        and "am" not in codes
-        and column.rank(HEADERS["log"]["action"]) is None
-    )
 
 
 def _are_hours_and_minutes(hours: Column, minutes: Column) -> bool:
@@ -167,6 +215,15 @@ def _are_hours_and_minutes(hours: Column, minutes: Column) -> bool:
         and is_bare
         and all(len(text_of(cell)) < 3 and int(text_of(cell)) < 60 for cell in minutes.sample)
     )
+
+
+def _could_be_time(proposal: Proposal, column: Column, field: str) -> bool:
+    """A word of the header is not enough for a column of numbers, such as "Final count"."""
+    if proposal.is_listed(column, field):
+        return _could_be_times(column)
+    fractions_of_a_day = all(isinstance(cell, float) and cell <= 1 for cell in column.sample)
+    are_times = column.holds_times or _holds_four_digit_times(column) or fractions_of_a_day
+    return are_times and "plan" not in column.hints and _could_be_times(column)
 
 
 def _could_be_times(column: Column) -> bool:

@@ -1,0 +1,100 @@
+"""What the words of one cell say about the kind of a stop."""
+
+import functools
+from enum import Enum, auto
+
+from plant.transfer.vocabulary import KINDS, fold, words_of
+from plant.transfer.vocabulary.phrases import Phrases
+
+_WORDS = Phrases("kinds.toml", "kind_words")
+_USUAL_CODES = Phrases("kinds.toml", "usual_codes")
+# A longer text is a sentence, in which a word such as "waiting" may be about anything.
+MAX_LABEL_WORDS = 6
+MAX_RUNNING_WORDS = 3
+MAX_LETTERS = 300
+
+
+class Says(Enum):
+    """What a cell says. The word lists explain each, under its name in lower case."""
+
+    FAILURE = auto()
+    DAMAGE = auto()
+    SYMPTOM = auto()
+    TRADE = auto()
+    UNPLANNED = auto()
+    STOPPED = auto()
+    RENEWAL = auto()
+    PLANNED = auto()
+    UPKEEP = auto()
+    MAINTENANCE = auto()
+    OTHER = auto()
+    PROCESS = auto()
+    RUNNING = auto()
+    # Both that something is wrong and that nothing is, as in "waiting for breakdown crew".
+    MIXED = auto()
+    NOTHING = auto()
+
+
+NO_FAILURE = frozenset({Says.RENEWAL, Says.PLANNED, Says.OTHER, Says.RUNNING})
+SOMETHING_WRONG = frozenset({Says.FAILURE, Says.DAMAGE, Says.SYMPTOM})
+_WHOLE_CELL = {
+    "breakdown": Says.FAILURE,
+    "renewal": Says.RENEWAL,
+    "planned": Says.PLANNED,
+    "other": Says.OTHER,
+    "skip": Says.RUNNING,
+}
+# Where a cell has words of several lists, the first of these decides.
+_PRECEDENCE = (
+    Says.FAILURE,
+    Says.DAMAGE,
+    Says.RENEWAL,
+    Says.OTHER,
+    Says.PLANNED,
+    Says.UPKEEP,
+    Says.PROCESS,
+    Says.UNPLANNED,
+    Says.TRADE,
+    Says.SYMPTOM,
+    Says.MAINTENANCE,
+    Says.STOPPED,
+    Says.RUNNING,
+)
+
+
+def is_kind_word(text: str) -> bool:
+    """Whether the whole cell is the name of a kind, or a usual short form of one."""
+    return fold(text) in KINDS
+
+
+def what_it_says(text: str) -> Says:
+    """For example, "CORR" and "Drive breakdown" say FAILURE, and "Lunch break" says OTHER."""
+    return _WHOLE_CELL[KINDS[fold(text)]] if is_kind_word(text) else what_its_words_say(text)
+
+
+@functools.lru_cache(maxsize=4096)
+def what_its_words_say(text: str) -> Says:
+    """As `what_it_says`, for free text, in which a lone "Lubrication" or "Other" names no kind."""
+    found = {Says[name.upper()] for name in _WORDS.main_meanings_in(text[:MAX_LETTERS])}
+    if found & SOMETHING_WRONG and found & (NO_FAILURE - {Says.RUNNING}):
+        return Says.MIXED
+    if Says.FAILURE in found and Says.PROCESS in found:
+        return Says.MIXED
+    if Says.UNPLANNED in found and not found & {Says.FAILURE, Says.OTHER}:
+        return Says.UNPLANNED
+    for says in _PRECEDENCE:
+        if says in found:
+            return Says.NOTHING if _is_too_long_for(says, text) else says
+    return Says.NOTHING
+
+
+def usual_kind_of(code: str) -> str | None:
+    """What a code such as PM01 means at most plants."""
+    whole = fold(code)
+    return min(_USUAL_CODES.meanings_in(whole), default=None)
+
+
+def _is_too_long_for(says: Says, text: str) -> bool:
+    if says in SOMETHING_WRONG:
+        return False
+    return len(words_of(text)) > (MAX_RUNNING_WORDS if says == Says.RUNNING else MAX_LABEL_WORDS)

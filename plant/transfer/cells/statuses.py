@@ -1,0 +1,32 @@
+"""What a cell says about how far a work order has come."""
+
+import functools
+from enum import Enum, auto
+
+from plant.transfer.vocabulary.phrases import Phrases
+
+_WORDS = Phrases("kinds.toml", "status_words")
+MAX_LETTERS = 100
+
+
+class Status(Enum):
+    """The word lists explain each, under its name in lower case. Of several in one cell, the first counts."""
+
+    CANCELLED = auto()
+    DROPPED = auto()
+    DONE = auto()
+    BEGUN = auto()
+    NOTIFIED = auto()
+    UNSTARTED = auto()
+    OPEN = auto()
+    UNKNOWN = auto()
+
+
+@functools.lru_cache(maxsize=1024)
+def status_in(text: str) -> Status:
+    """For example, SAP's "REL CNF PRC" is DONE, and its "CRTD NMAT" is UNSTARTED."""
+    found = _WORDS.main_meanings_in(text[:MAX_LETTERS])
+    for status in Status:
+        if status.name.lower() in found:
+            return status
+    return Status.UNKNOWN

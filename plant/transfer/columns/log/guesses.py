@@ -1,0 +1,94 @@
+"""What a column that no field took may be, and which column may be a field that has none."""
+
+from collections.abc import Mapping
+
+from plant.transfer.columns.table import Column, Table
+from plant.transfer.formats.sheets import text_of
+from plant.transfer.vocabulary import HEADERS
+
+from .fields import LOG_FIELDS
+from .kinds import MAX_KINDS
+from .lengths import could_be_end
+from .machine import follows_from
+from .texts import says_nothing
+
+Columns = Mapping[str, Column]
+# Where a header has the words of several fields, the first of these is the likeliest.
+_HINTED_TEXTS = ("action", "cause", "failure_mode", "component", "description")
+
+
+def field_it_may_be(table: Table, columns: Columns, column: Column) -> str | None:
+    if column.holds_dates or (column.holds_times and not column.holds_numbers):
+        return _time_it_may_be(table, columns, column)
+    if column.holds_flags and not column.holds_numbers:
+        return "stopped" if "downtime" in column.hints else None
+    if column.holds_durations:
+        return _amount_it_may_be(column)
+    if says_nothing(column):
+        return "status"
+    for field in LOG_FIELDS:
+        if field in HEADERS["log"] and field != "unit" and column.rank(HEADERS["log"][field]) is not None:
+            return field
+    return _text_it_may_be(table, columns, column)
+
+
+def likeliest_machine(table: Table, columns: Columns) -> Column | None:
+    """For a log in a language that Rawat does not know: short names that repeat, best with numbers in them."""
+    scores = {}
+    for column in table.columns:
+        if column in columns.values() or not column.holds_words or "people" in column.hints:
+            continue
+        texts = [text_of(cell) for cell in column.sample]
+        repeats = len(set(texts)) <= max(len(texts) / 2, 2)
+        if repeats and len(texts) >= 0.9 * len(table.sampled) and max(map(len, texts)) <= 40:
+            numbered = sum(any(map(str.isdecimal, text)) for text in texts)
+            scores[column] = (len(set(texts)) > 1, numbered > len(texts) / 2, -column.index)
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def _time_it_may_be(table: Table, columns: Columns, column: Column) -> str | None:
+    if "plan" in column.hints:
+        return None if "end" in column.hints else "planned_start"
+    if column.rank(HEADERS["log"]["reported"]) is not None:
+        return "reported" if column.holds_dates else "reported_time"
+    if "end" in column.hints or could_be_end(table, columns, column):
+        return "end" if column.holds_dates else "end_time"
+    if column.holds_dates:
+        return "start"
+    start = columns.get("start")
+    has_time_of_day = "start_time" in columns or (start and start.holds_times_of_day)
+    return "hours" if has_time_of_day else "start_time"
+
+
+def _amount_it_may_be(column: Column) -> str | None:
+    if "cost" in column.hints or column.rank(HEADERS["log"]["cost"]) is not None:
+        return "cost"
+    if "asset" in column.hints or column.rank(HEADERS["log"]["asset"]) is not None:
+        return None if "not_asset" in column.hints else "asset_number"
+    if "identifier" in column.hints:
+        return None
+    is_a_time = column.unit or column.hints & {"hours", "downtime"} or not column.holds_numbers
+    return "hours" if is_a_time else None
+
+
+def _text_it_may_be(table: Table, columns: Columns, column: Column) -> str | None:
+    if column.hints & {"people", "not_asset"}:
+        return None
+    for field in _HINTED_TEXTS:
+        if field in column.hints:
+            return field
+    texts = [text_of(cell) for cell in column.sample]
+    distinct = len(set(texts))
+    asset = columns.get("asset")
+    if distinct == 1 or "identifier" in column.hints:
+        return None
+    if distinct > 0.7 * len(texts):
+        is_prose = sum(" " in text for text in texts) > len(texts) / 2
+        return "description" if is_prose else None
+    if asset is None:
+        return "asset"
+    if follows_from(table, column, source=asset):
+        return "asset_name" if follows_from(table, asset, source=column) else None
+    if "kind" not in columns and distinct <= MAX_KINDS and max(map(len, texts)) <= 6:
+        return "kind"
+    return "component"

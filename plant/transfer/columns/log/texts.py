@@ -1,0 +1,63 @@
+"""Which columns of a log hold the description, the cause and the other texts."""
+
+from statistics import mean
+
+from plant.transfer.cells.statuses import Status, status_in
+from plant.transfer.columns.proposal import Proposal
+from plant.transfer.columns.table import Column
+from plant.transfer.formats.sheets import text_of
+
+MIN_ROWS_TO_JUDGE = 3
+MIN_WORDS_IN_A_SENTENCE = 3
+
+
+def take_texts(proposal: Proposal) -> None:
+    proposal.take("description", _could_be_description)
+    for field in ("component", "failure_mode", "cause", "action"):
+        proposal.take(field)
+    if reason := proposal.columns.get("reason"):
+        for field in ("description", "cause", "failure_mode"):
+            if proposal.is_listed(reason, field):
+                proposal.columns.setdefault(field, reason)
+                break
+    description = proposal.columns.get("description")
+    if "description" not in proposal.chosen and (description is None or "remark" in description.hints):
+        better = [column for column in proposal.free if _is_unlisted_description(column)]
+        if better:
+            proposal.columns["description"] = better[0]
+    if not proposal.columns.get("reason"):
+        proposal.take_first("description", _holds_sentences)
+    proposal.settle("description")
+
+
+def _could_be_description(column: Column) -> bool:
+    if "description" in column.spellings:
+        return True
+    return not column.holds_numbers and not says_nothing(column)
+
+
+def says_nothing(column: Column) -> bool:
+    """Such as a remark that is always "DONE", or always "DONE" or "PENDING"."""
+    texts = [text_of(cell) for cell in column.sample]
+    statuses = [text for text in texts if len(text.split()) <= 2 and status_in(text) != Status.UNKNOWN]
+    if texts and len(statuses) >= 0.8 * len(texts):
+        return True
+    return "remark" in column.hints and len(texts) >= MIN_ROWS_TO_JUDGE and len(set(texts)) == 1
+
+
+def _is_unlisted_description(column: Column) -> bool:
+    """Such as "Downtime description" or "Descripción de trabajo"."""
+    is_of_something_else = column.hints & {"asset", "people", "spare", "action", "not_asset"}
+    return "description" in column.hints and not is_of_something_else and _varies(column)
+
+
+def _holds_sentences(column: Column) -> bool:
+    if column.hints & {"asset", "people", "action", "spare"} or not _varies(column):
+        return False
+    return mean(len(text_of(cell).split()) for cell in column.sample) >= MIN_WORDS_IN_A_SENTENCE
+
+
+def _varies(column: Column) -> bool:
+    return (
+        column.holds_words and len(set(column.sample)) > len(column.sample) / 3 and not says_nothing(column)
+    )

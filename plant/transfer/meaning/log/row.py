@@ -1,0 +1,116 @@
+"""What the rows of a log are read into."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+
+@dataclass(slots=True)
+class LogRow:
+    """An event that is yet to be stored. The steps after reading change it in place, since a file has so many."""
+
+    row: int
+    site: str
+    asset: str
+    asset_name: str
+    component: str
+    kind: str
+    start: datetime
+    end: datetime | None
+    date_only: bool
+    still_down: bool
+    # The duration differs from end minus start.
+    disagrees: bool
+    # What the column of durations says, in seconds.
+    stated_seconds: float | None
+    # Whether the machine stopped, where a column says so.
+    stopped: bool | None
+    failure_mode: str
+    description: str
+    cause: str
+    action: str
+    cost: Decimal | None
+    currencies: tuple[str, ...]
+    crew_size: int | None
+    waiting_hours: float | None
+    withdrawal_reason: str
+    # In a row of Rawat's own export, the text that names its event.
+    identity: str
+    ticket_closed: datetime | None
+    ran_on: bool = False
+
+    @property
+    def seconds(self) -> float | None:
+        return None if self.end is None else (self.end - self.start).total_seconds()
+
+    @property
+    def hours(self) -> float | None:
+        return None if self.end is None else (self.end - self.start).total_seconds() / 3600
+
+    @property
+    def has_words(self) -> bool:
+        return bool(self.description or self.failure_mode or self.cause or self.action or self.component)
+
+    def end_at(self, end: datetime | None) -> None:
+        """For a row whose end was that of its ticket. The ticket's closing time is kept."""
+        if self.end is not None and self.end > self.start and not self.date_only:
+            self.ticket_closed = self.ticket_closed or self.end
+        self.end, self.disagrees, self.still_down = end, False, False
+
+
+class Running(NamedTuple):
+    """A row that says that the machine ran. It is no event, but it shows that the log was kept then."""
+
+    row: int
+    site: str
+    asset: str
+    start: datetime
+    end: datetime | None
+
+
+class Code(NamedTuple):
+    """A value that decides the kind of the rows that have it."""
+
+    value: str
+    kind: str
+    # Whether the kind is known or was given, and is not just proposed.
+    is_sure: bool
+    count: int
+    examples: tuple[int, ...]
+
+
+class Gap(NamedTuple):
+    """Time in which a site's log was not kept."""
+
+    site: str
+    start: datetime
+    end: datetime
+
+
+@dataclass
+class Log:
+    rows: list[LogRow]
+    running: list[Running] = field(default_factory=list)
+    codes: list[Code] = field(default_factory=list)
+    # Whether any column tells breakdowns from other rows.
+    has_kinds: bool = False
+    gaps: list[Gap] = field(default_factory=list)
+
+
+def by_machine(rows: Iterable[LogRow]) -> dict[tuple[str, str], list[LogRow]]:
+    """Each machine's rows, in the file's order."""
+    machines = defaultdict(list)
+    for row in rows:
+        machines[machine_of(row)].append(row)
+    return machines
+
+
+def machine_of(row: LogRow | Running) -> tuple[str, str]:
+    return row.site, row.asset.casefold()
+
+
+def numbers_of(rows: Iterable[LogRow]) -> list[int]:
+    return sorted(row.row for row in rows)

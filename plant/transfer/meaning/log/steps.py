@@ -1,0 +1,70 @@
+"""From a mapped table to the events of a log: the steps, in their order."""
+
+from django.utils.translation import gettext as _
+
+from plant.transfer.choices import Choices, Findings, Question, quoted
+from plant.transfer.columns.log.fields import LOG_FIELDS
+from plant.transfer.columns.mapping import Mapped
+from plant.transfer.columns.unread import unread_columns
+from plant.transfer.meaning.rows import SiteOf
+from plant.transfer.rulings import Rulings
+
+from . import non_failures, plausibility, states, tickets
+from .reader import Reader
+from .row import Log
+
+
+def read_log(mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> Log:
+    rulings = Rulings(choices, findings)
+    log = Reader(mapped, choices, findings, rulings, site_of).read_all()
+    if _is_an_export(mapped):
+        tickets.mark_ran_on(log.rows, mapped, rulings)
+        return log  # people have seen these events, and they must come back as they are
+
+    states.end_each_state_at_the_next(log, mapped, rulings)
+    non_failures.leave_out_repeats_for_parts(log, mapped, rulings)
+    non_failures.leave_out_shifts_without_a_stop(log, mapped, rulings)
+    non_failures.follow_texts(log, rulings)
+    tickets.mark_ran_on(log.rows, mapped, rulings)
+    tickets.prefer_downtime_to_ends(log.rows, mapped, rulings)
+    tickets.shorten_open_tickets(log.rows, rulings)
+    _doubt_unread_lengths(log, mapped, choices, findings)
+    unread = set(mapped.table.columns) - set(mapped.columns.values())
+    if not log.has_kinds and any(column.holds_words for column in unread):
+        findings.remark(_("No column gives the kind of stop, so every row is taken as a breakdown."))
+
+    if log.rows and not findings.is_incomplete:
+        own_headers = has_own_headers(mapped)
+        plausibility.check_rate(log, rulings, is_vouched_for=own_headers or log.has_kinds)
+        plausibility.check_availability(log, rulings, is_vouched_for=own_headers)
+        log.gaps = plausibility.gaps_in(log, rulings)
+    return log
+
+
+def has_own_headers(mapped: Mapped) -> bool:
+    """Whether someone wrote the file for Rawat, and so has said what its rows are."""
+    return mapped.label("start") == "start" and mapped.label("asset") in ("asset", "")
+
+
+def _is_an_export(mapped: Mapped) -> bool:
+    return "event" in mapped.columns or mapped.columns.keys() >= {"date_only", "still_down", "withdrawn"}
+
+
+def _doubt_unread_lengths(log: Log, mapped: Mapped, choices: Choices, findings: Findings) -> None:
+    """Without an end or a duration there is no downtime, so a column that may be one is worth a question."""
+    if mapped.columns.keys() & {"end", "end_time", "hours"} or any(row.end for row in log.rows):
+        return
+    for unread in unread_columns(mapped):
+        field = unread.perhaps
+        if field is None or field not in ("end", "end_time", "hours") or choices.names_column(field):
+            continue
+        question = _("No stop has a length. Does %(column)s hold “%(field)s”?")
+        text = question % {"column": quoted(unread.column), "field": LOG_FIELDS[field]}
+        is_labour = "labour" in getattr(mapped.table.column_labelled(unread.column), "hints", ())
+        proposed = "" if is_labour else unread.column
+        findings.doubts.append(
+            Question(
+                "column", text, "columns", field, (unread.column,), proposed, is_labour, mapped.first_rows
+            )
+        )
+        return

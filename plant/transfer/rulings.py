@@ -1,0 +1,124 @@
+"""The conclusions that Rawat draws about a log's rows, each with the answers that a user may give in its place."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from .choices import MAX_EXAMPLES, Choices, Findings, Question, quoted
+from .meaning.rows import row_list
+
+ANSWERS: dict[str, dict[str, Any]] = {
+    "not_done": {
+        "skip": gettext_lazy("Leave them out"),
+        "keep": gettext_lazy("They were carried out: import them"),
+    },
+    "no_stop": {
+        "skip": gettext_lazy("Leave them out"),
+        "keep": gettext_lazy("Something did happen: import them"),
+    },
+    "repeats": {
+        "skip": gettext_lazy("Count each job once"),
+        "keep": gettext_lazy("Each row is a job of its own"),
+    },
+    "texts": {
+        "follow": gettext_lazy("They are no breakdowns: follow their text"),
+        "ignore": gettext_lazy("They are breakdowns all the same"),
+    },
+    "states": {
+        "until_next": gettext_lazy("Each state lasts until the next row"),
+        "unknown": gettext_lazy("The lengths are unknown"),
+    },
+    "night": {
+        "next_day": gettext_lazy("They belong to the next day"),
+        "same_day": gettext_lazy("Their dates are right"),
+    },
+    "ran_on": {
+        "yes": gettext_lazy("The machine ran on: no downtime"),
+        "no": gettext_lazy("The machine did stop"),
+    },
+    "length": {
+        "duration": gettext_lazy("The duration is right"),
+        "end": gettext_lazy("The end is right"),
+    },
+    "open_tickets": {
+        "unknown": gettext_lazy("Their length is unknown"),
+        "down": gettext_lazy("The machine was down all that time"),
+    },
+    "frequent": {
+        "short_stops": gettext_lazy("Stops under 15 minutes are other stops"),
+        "right": gettext_lazy("They are all breakdowns"),
+    },
+    "availability": {
+        "unknown": gettext_lazy("These are the times of tickets: the lengths are unknown"),
+        "right": gettext_lazy("The machines were down that long"),
+    },
+    "gap": {
+        "no_records": gettext_lazy("No records were kept then: leave that time out"),
+        "running": gettext_lazy("The machines ran without a stop"),
+    },
+}
+
+
+class Rulings:
+    """Looks the user's answers up, and tells the user what was concluded."""
+
+    def __init__(self, choices: Choices, findings: Findings) -> None:
+        for name, answer in choices.answers.items():
+            _check(name, answer)
+        self._choices, self._findings = choices, findings
+
+    def answer(self, name: str) -> str:
+        return self._choices.answer_to(name)
+
+    def conclude(self, name: str, text: str, rows: Sequence[int], *, usually: str) -> str:
+        """For what the file shows clearly. Returns the answer that is in force."""
+        answer = self.answer(name) or usually
+        self._findings.rulings.append(_question(name, text, rows, answer, assumed=True))
+        return answer
+
+    def doubt(self, name: str, text: str, rows: Sequence[int], *, proposed: str, meanwhile: str) -> str:
+        """For what only a person can tell. Until one has, the answer `meanwhile` is in force."""
+        if self.answer(name):
+            return self.conclude(name, text, rows, usually=meanwhile)
+        question = _question(name, text, rows, proposed, assumed=proposed == meanwhile)
+        self._findings.doubts.append(replace(question, in_force=meanwhile))
+        return meanwhile
+
+    def insist(self, name: str, text: str, rows: Sequence[int], *, proposed: str) -> str:
+        """For what is probably false as it stands, so that nothing is stored without an answer."""
+        if self.answer(name):
+            return self.conclude(name, text, rows, usually=proposed)
+        self._findings.ask(_question(name, text, rows, proposed, assumed=True))
+        return proposed
+
+
+def ruling_in_words(question: Question) -> str:
+    """A conclusion or a doubt, followed by the answer that is in force and some of its rows."""
+    answer = question.proposed if question.in_force is None else question.in_force
+    if question.choice != "answers" or answer is None:
+        return question.text
+    words = _("%(finding)s Rawat's reading: “%(answer)s”. See %(rows)s.")
+    return words % {
+        "finding": question.text,
+        "answer": ANSWERS[question.about][answer],
+        "rows": row_list(list(question.rows)),
+    }
+
+
+def _question(name: str, text: str, rows: Sequence[int], answer: str, *, assumed: bool) -> Question:
+    examples = tuple(rows[:MAX_EXAMPLES])
+    return Question("meaning", text, "answers", name, tuple(ANSWERS[name]), answer, assumed, examples)
+
+
+def _check(name: str, answer: str) -> None:
+    if name not in ANSWERS:
+        problem = _("There is no question %(name)s. The questions are: %(names)s.")
+        raise ValidationError(problem % {"name": quoted(name), "names": ", ".join(ANSWERS)})
+    if answer not in ANSWERS[name]:
+        problem = _("%(answer)s is no answer to %(name)s. The answers are: %(answers)s.")
+        facts = {"answer": quoted(answer), "name": quoted(name), "answers": ", ".join(ANSWERS[name])}
+        raise ValidationError(problem % facts)
