@@ -11,7 +11,7 @@ from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import Cell, text_of
 from plant.transfer.vocabulary import is_empty
 
-from .rows import SiteOf, read_rows, remark_on_unread
+from .rows import SiteOf, read_rows
 
 # From the widest to the narrowest. Worksheets merge these cells, or write them only on the first of their rows.
 GROUPED = ("asset", "subsystem", "component", "function", "functional_failure", "failure_mode")
@@ -66,7 +66,6 @@ def read_fmea(mapped: Mapped, choices: Choices, findings: Findings, site_of: Sit
     def is_anchored(cells: list[Cell]) -> bool:
         return any(not is_empty(mapped.cell(cells, name)) for name in ("failure_mode", "cause"))
 
-    remark_on_unread(mapped, findings)
     return read_rows(mapped, findings, read, is_anchored=is_anchored, amounts=RATINGS)
 
 

@@ -3,6 +3,7 @@
 import copy
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -18,32 +19,39 @@ from plant.assets.services.classes import class_named
 from plant.assets.signals import touch
 from plant.transfer.cells.moments import Moment
 from plant.transfer.choices import CellError, quoted
+from plant.transfer.columns.asset_columns import with_tree_columns
 from plant.transfer.formats.sheets import UnreadableError
-from plant.transfer.meaning.hierarchy import AssetRow, read_hierarchy
+from plant.transfer.meaning.hierarchy import read_hierarchy
+from plant.transfer.meaning.rows import row_list
+from plant.transfer.meaning.tree.asset_rows import AssetRow
+from plant.transfer.meaning.tree.building import build_tree
 
 from .base import Importer, Progress, check_site_count
 
-MOST_ASSETS = 50_000
+MAX_ASSETS = 50_000
 
 
 class HierarchyImporter(Importer):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        # By row number: the asset, and "new", "changed" or "same".
-        self._accepted: dict[int, tuple[Asset, str]] = {}
+        self.mapped = with_tree_columns(self.mapped, self.choices)
+        # A row's number, an asset that it gives, and "new", "changed" or "same".
+        self._accepted: list[tuple[int, Asset, str]] = []
+        self._rejected_rows: set[int] = set()
         self._classes: dict[str, EquipmentClass | None] = {}
         self.writing = True
 
     def plan(self) -> None:
-        if len(self.mapped.table.rows) > MOST_ASSETS:
+        if len(self.mapped.table.rows) > MAX_ASSETS:
             raise UnreadableError(
-                _("A hierarchy can have %(most)s rows. Import it site by site.") % {"most": MOST_ASSETS}
+                _("A hierarchy can have %(most)s rows. Import it site by site.") % {"most": MAX_ASSETS}
             )
         for key, rows in self._by_site(read_hierarchy(self.mapped, self.choices, self.findings)).items():
             is_new = self.sites[key].pk is None
             site = self.store_site(key)
             self.effects.note_spans(site, "before")
-            unique = self._without_repeats(rows)
+            stored = list(site.assets.select_related("parent"))
+            unique = self._without_repeats(build_tree(rows, stored, self.mapped, self.choices, self.findings))
             currency = unique[key].settings.get("currency", "") if key in unique else ""
             kept = self.in_currency(list(unique.values()), currency.upper() or site.currency)
             unique = {key_of(row.tag): row for row in kept}
@@ -52,7 +60,7 @@ class HierarchyImporter(Importer):
                     site = self.sites[key] = self._update_site(site, own, is_new=is_new)
             self._place_all(site, unique)
             self.effects.note_spans(site, "after")
-        outcomes = [outcome for _asset, outcome in self._accepted.values()]
+        outcomes = [outcome for _number, _asset, outcome in self._accepted]
         self.added, self.updated, self.duplicates = (
             outcomes.count(each) for each in ("new", "changed", "same")
         )
@@ -60,8 +68,14 @@ class HierarchyImporter(Importer):
     def write(self, progress: Progress) -> None:
         """Planning has stored it all."""
 
+    def reject(self, row: int, reason: str) -> None:
+        """A row may give a machine and its component. The first reason is the one to mend."""
+        if row not in self._rejected_rows:
+            self._rejected_rows.add(row)
+            super().reject(row, reason)
+
     def preview(self) -> Iterator[dict[str, Any]]:
-        for number, (asset, outcome) in sorted(self._accepted.items()):
+        for number, asset, outcome in sorted(self._accepted, key=lambda each: each[0]):
             parent = asset.parent.tag if asset.parent else None
             yield {
                 "row": number,
@@ -106,12 +120,20 @@ class HierarchyImporter(Importer):
 
     def _without_repeats(self, rows: list[AssetRow]) -> dict[str, AssetRow]:
         unique: dict[str, AssetRow] = {}
+        copies = []
         for row in rows:
-            if (first := unique.setdefault(key_of(row.tag), row)) is not row:
-                self.reject(
-                    row.row,
-                    _("The tag %(tag)s is also in row %(row)s.") % {"tag": quoted(row.tag), "row": first.row},
-                )
+            first = unique.setdefault(row.key, row)
+            if first is row:
+                continue
+            if replace(row, row=first.row) == first:
+                copies.append(row.row)
+            else:
+                problem = _("The tag %(tag)s is also in row %(row)s.")
+                self.reject(row.row, problem % {"tag": quoted(row.tag), "row": first.row})
+        if copies:
+            self.findings.remark(
+                _("Left out as repeats of an earlier row: %(rows)s.") % {"rows": row_list(copies)}
+            )
         return unique
 
     @transaction.atomic
@@ -140,7 +162,7 @@ class HierarchyImporter(Importer):
             self.findings.remark(remark % {"site": site, "zone": site.time_zone})
         same = (site.version, root.version) == (before.version, root_before.version) and not closed
         same = same and spans_before == list(site.spans.values_list("start", "end"))
-        self._accepted[row.row] = (root, "new" if is_new else "same" if same else "changed")
+        self._accepted.append((row.row, root, "new" if is_new else "same" if same else "changed"))
         return site
 
     def _set_spans(self, site: Site, row: AssetRow) -> None:
@@ -214,6 +236,8 @@ class HierarchyImporter(Importer):
 
     def _new(self, parent: Asset, row: AssetRow, site: Site, *, has_children: bool) -> Asset:
         level = row.level
+        if row.likely_level and not level:
+            level = Level.COMPONENT if parent.is_equipment else row.likely_level
         if not level:
             level = Level.COMPONENT if parent.is_equipment else Level.GROUP if has_children else Level.MACHINE
             self.findings.remark(
@@ -223,17 +247,19 @@ class HierarchyImporter(Importer):
                 )
             )
         asset = Asset(
-            **{"name": row.tag, "retired": parent.retired, **self._details(row, site)},
+            **{"name": row.name, "retired": parent.retired, **self._details(row, site)},
             site=site,
             parent=parent,
             level=level,
             tag=row.tag,
         )
         tree.check_asset(asset)
-        self._accepted[row.row] = (asset, "new")
+        self._accepted.append((row.row, asset, "new"))
         return asset
 
     def _update(self, stored: Asset, parent: Asset | None, row: AssetRow, site: Site) -> Asset:
+        if parent and row.is_parent_inferred and not _may_move(stored, parent):
+            parent = None
         wanted: dict[str, Any] = (
             self._details(row, site)
             | ({"level": row.level} if row.level else {})
@@ -252,8 +278,14 @@ class HierarchyImporter(Importer):
             self.effects.change(stored, asset, list(changes))
             for each in under:
                 self.effects.change(each, Asset(pk=each.pk, retired=retired), ["retired"])
-        self._accepted[row.row] = (asset, "changed" if changes else "same")
+        self._accepted.append((row.row, asset, "changed" if changes else "same"))
         return asset
+
+
+def _may_move(stored: Asset, parent: Asset) -> bool:
+    """A log puts new machines right under the site. An asset that stands anywhere else was put there by someone."""
+    is_unplaced = stored.parent is not None and stored.parent.level == Level.SITE
+    return is_unplaced and stored.level in tree.LEVELS_UNDER[parent.level]
 
 
 def _end_of(moment: Moment, site: Site) -> datetime:

@@ -1,0 +1,1 @@
+"""Works out the tree from a list that names no parents: from its codes, or from its columns of names."""
