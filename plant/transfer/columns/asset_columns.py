@@ -9,6 +9,7 @@ from plant.transfer.vocabulary import HEADERS, WORDS, is_empty
 from .mapping import Mapped
 from .proposal import Proposal
 from .proposing import propose
+from .row_numbers import counts_the_rows
 from .table import Column
 
 PLACES = ("location", "location_name", "area", "line")
@@ -73,7 +74,7 @@ def _is_filled(proposal: Proposal, field: str) -> bool:
 def _take_tag_and_name(proposal: Proposal, *, has_parents: bool) -> None:
     """In a list of locations the location is the tag. In a list of equipment it is where each stands."""
     proposal.take(
-        "tag", lambda column: not holds_location_codes(column) and not _counts_rows_in_vain(proposal, column)
+        "tag", lambda column: not holds_location_codes(column) and not _is_a_row_number(proposal, column)
     )
     if "tag" not in proposal.columns:
         proposal.take("tag", lambda column: holds_location_codes(column) and not _is_shared(column))
@@ -89,13 +90,9 @@ def _take_tag_and_name(proposal: Proposal, *, has_parents: bool) -> None:
         proposal.take("tag")
 
 
-def _counts_rows_in_vain(proposal: Proposal, column: Column) -> bool:
+def _is_a_row_number(proposal: Proposal, column: Column) -> bool:
     """An "ID" of 1, 2, 3 beside machines and components numbers the rows, and no asset."""
-    return (
-        column.sample[:3] in ([1.0, 2.0, 3.0], ["1", "2", "3"])
-        and column.spellings == ["id"]
-        and _has_components(proposal)
-    )
+    return column.spellings == ["id"] and counts_the_rows(column) and _has_components(proposal)
 
 
 def _is_shared(column: Column) -> bool:

@@ -49,6 +49,10 @@ FIELDS = {
         "history": gettext_lazy("History"),
         "class": gettext_lazy("Equipment class"),
         "count": gettext_lazy("How many"),
+        "failures": gettext_lazy("How many failed"),
+        "suspensions": gettext_lazy("Suspensions"),
+        "from": gettext_lazy("Age when last seen working"),
+        "entry": gettext_lazy("Age when the watch began"),
     },
     "readings": {
         "asset": gettext_lazy("Machine"),
@@ -75,6 +79,7 @@ FIELDS = {
         "severity": gettext_lazy("Severity"),
         "occurrence": gettext_lazy("Occurrence"),
         "detection": gettext_lazy("Detection"),
+        "rpn": gettext_lazy("Product of the ratings, as a check"),
         "site": gettext_lazy("Site"),
     },
     "parts": {

@@ -51,11 +51,8 @@ def column_names(rows: list[Row], place: int, subject: str) -> tuple[list[list[s
     heads_a_gap = any(
         upper and not lower for upper, lower in zip(above, [*own, *[""] * len(above)], strict=False)
     )
-    if (
-        sum(map(bool, above)) > 1
-        and not _is_record(rows[place - 1][1])
-        and (len(set(named)) < len(named) or heads_a_gap)
-    ):
+    needs_the_row_above = len(set(named)) < len(named) or heads_a_gap
+    if needs_the_row_above and sum(map(bool, above)) > 1 and not _is_record(rows[place - 1][1]):
         return _stacked(above, own, upper_first=False), 0
     return [[text] if text else [] for text in own], 0
 
@@ -72,7 +69,7 @@ def _fields_named(cells: list[Cell], subject: str) -> int:
 
 
 def _continues_header(texts: list[str], subject: str) -> bool:
-    if subject == "fmea" and _ratings_named(texts) > 1:
+    if subject == "fmea" and _ratings_named(texts) > 1 and not any(map(is_number, texts)):
         return True  # such as G, F and D under the band "Criticité", whatever stands beside them
     return any(texts) and all(_is_header_text(text, subject) for text in texts if text)
 
@@ -85,8 +82,6 @@ def _ratings_named(texts: list[str]) -> int:
 def _is_header_text(text: str, subject: str) -> bool:
     word = fold(text)
     if not word or word in UNITS or _FORMAT_HINT.fullmatch(word) or _BRACKETS.fullmatch(text):
-        return True
-    if subject == "fmea" and word == "rpn":
         return True
     # The first record of a list of assets can be all such words, as in "Site, Plant".
     return subject in ("log", "readings", "fmea") and any(

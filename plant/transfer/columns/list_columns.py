@@ -1,10 +1,15 @@
 """Which column holds which field, in the files that are not logs."""
 
 from plant.transfer.formats.sheets import text_of
-from plant.transfer.vocabulary import HEADER_WORDS, HEADERS, PERIODS, STATES, fold
+from plant.transfer.vocabulary import HEADER_WORDS, PERIODS, fold
 
+from .fmea_columns import propose_for_fmea
+from .lives_columns import propose_for_lives
 from .proposal import Proposal
+from .row_numbers import counts_the_rows
 from .table import Column
+
+__all__ = ["propose_for_fmea", "propose_for_lives", "propose_for_parts", "propose_for_readings"]
 
 MAX_UNIT_LENGTH = 20
 
@@ -13,41 +18,6 @@ def propose_for_readings(proposal: Proposal) -> None:
     proposal.take("at", lambda column: column.holds_dates or not column.sample)
     proposal.take("hours", lambda column: not column.holds_times or column.holds_numbers)
     proposal.take("at_time", lambda column: not column.holds_dates, headers_of="at")
-
-
-def propose_for_lives(proposal: Proposal) -> None:
-    proposal.take("time", lambda column: not column.holds_dates or column.holds_numbers)
-    for field in ("state", "history", "class", "count"):
-        proposal.take(field)
-    unnamed = [column for column in proposal.free if column.holds_numbers]
-    if "time" not in proposal.columns and (unnamed or len(proposal.free) == 1):
-        proposal.columns["time"], *others = unnamed or proposal.free
-        if others:
-            proposal.rivals["time"] = others
-    for column in proposal.free:
-        words = {fold(text_of(cell)) for cell in column.sample}
-        if words and (words <= STATES.keys() or words == {"0", "1"}):
-            proposal.columns.setdefault("state", column)
-    # Serial numbers: no history has more than one life.
-    named = proposal.columns.get("history")
-    if (
-        named
-        and "history" not in proposal.chosen
-        and len(set(proposal.table.cells(named))) == len(proposal.table.rows) > 2
-    ):
-        proposal.columns["history"] = None
-
-
-def propose_for_fmea(proposal: Proposal) -> None:
-    """A rating's header may also stand over words. A second set of ratings is that after the actions."""
-    for field in ("severity", "occurrence", "detection"):
-        named = [column for column in proposal.free if column.rank(HEADERS["fmea"][field]) is not None]
-        rated = [each for each in named if any(text_of(cell)[:1].isdecimal() for cell in each.sample)]
-        proposal.columns.setdefault(field, next(iter(rated), None))
-    proposal.take("control", lambda column: not column.holds_numbers)
-    proposal.columns.setdefault("control", None)
-    proposal.take("component", lambda column: not _counts_the_rows(column))
-    proposal.columns.setdefault("component", None)
 
 
 def propose_for_parts(proposal: Proposal) -> None:
@@ -90,8 +60,4 @@ def _holds_units_of_measure(column: Column) -> bool:
 
 def _is_a_row_number(column: Column) -> bool:
     """A store may number its parts from 1, but it calls that a reference or a code, and not an item."""
-    return _counts_the_rows(column) and not HEADER_WORDS["own_number"] & set(column.words)
-
-
-def _counts_the_rows(column: Column) -> bool:
-    return [text_of(cell).rstrip(".") for cell in column.sample[:2]] in (["1"], ["1", "2"])
+    return counts_the_rows(column) and not HEADER_WORDS["own_number"] & set(column.words)

@@ -1,5 +1,6 @@
 """From a mapped table to the rows of an FMEA."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import Cell, text_of
 from plant.transfer.vocabulary import is_empty
 
-from .rows import SiteOf, read_rows
+from .rows import SiteOf, read_rows, row_list
 
 # From the widest to the narrowest. Worksheets merge these cells, or write them only on the first of their rows.
 GROUPED = ("asset", "subsystem", "component", "function", "functional_failure", "failure_mode")
@@ -19,8 +20,14 @@ TEXTS = ("symptoms", "effect", "cause", "root_cause", "control", "action")
 RATINGS = ("severity", "occurrence", "detection")
 DITTO = {'"', "''", "”", "〃", '-"-', "ditto", "idem", "sda", "s.d.a."}
 _SIGNATURE = re.compile(
-    r"(prepared|approved|checked|reviewed) by|(dibuat|disetujui|diperiksa) oleh", re.IGNORECASE
+    r"(prepared|approved|checked|reviewed) by|(dibuat|disetujui|diperiksa) oleh"
+    r"|(elaborado|aprobado|aprovado|revisado) por|(rédigé|réalisé|approuvé|validé|vérifié) par"
+    r"|(erstellt|geprüft|freigegeben) (von|durch)",
+    re.IGNORECASE,
 )
+# A worksheet with this many ratings, none of them above the middle of Rawat's scale, has a shorter scale.
+MIN_RATINGS_FOR_SCALE = 9
+MIDDLE_RATING = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +73,42 @@ def read_fmea(mapped: Mapped, choices: Choices, findings: Findings, site_of: Sit
     def is_anchored(cells: list[Cell]) -> bool:
         return any(not is_empty(mapped.cell(cells, name)) for name in ("failure_mode", "cause"))
 
-    return read_rows(mapped, findings, read, is_anchored=is_anchored, amounts=RATINGS)
+    rows = read_rows(mapped, findings, read, is_anchored=is_anchored, amounts=(*RATINGS, "rpn"))
+    _remark_on_scale(rows, findings)
+    _check_products(rows, mapped, findings)
+    return rows
+
+
+def _ratings_of(row: FmeaRow) -> list[int]:
+    return [int(row.values[name]) for name in RATINGS if name in row.values]
+
+
+def _remark_on_scale(rows: list[FmeaRow], findings: Findings) -> None:
+    """An AMDEC usually rates from 1 to 4, and its worst severity would pass for a mild one."""
+    ratings = [rating for row in rows for rating in _ratings_of(row)]
+    if len(ratings) >= MIN_RATINGS_FOR_SCALE and max(ratings) <= MIDDLE_RATING:
+        remark = _(
+            "No rating in the file is above %(highest)s, and Rawat's scales go up to 10. The ratings are kept as "
+            "they are, so do not compare them with ones on Rawat's scales."
+        )
+        findings.remark(remark % {"highest": max(ratings)})
+
+
+def _check_products(rows: list[FmeaRow], mapped: Mapped, findings: Findings) -> None:
+    """A product that does not fit shows a slip in the file, or a rating that was read from the wrong column."""
+    cells_of, differing = dict(mapped.table.rows), []
+    rated = sum(name in mapped.columns for name in RATINGS)
+    for row in rows:
+        written, ratings = mapped.name(cells_of[row.row], "rpn"), _ratings_of(row)
+        if (
+            re.fullmatch(r"[0-9]{1,4}", written)
+            and len(ratings) == rated
+            and int(written) != math.prod(ratings)
+        ):
+            differing.append(row.row)
+    if differing:
+        remark = _("%(column)s is not the product of the ratings in %(rows)s. Rawat goes by the ratings.")
+        findings.remark(remark % {"column": quoted(mapped.label("rpn")), "rows": row_list(differing)})
 
 
 def _filled_down(written: dict[str, Cell], above: dict[str, Cell], places: dict[str, int]) -> dict[str, Cell]:

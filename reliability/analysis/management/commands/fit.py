@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,10 @@ from reliability.methods.fitting import USUAL_FAMILIES
 
 
 class Command(FileCommand):
-    help = "Analyses a list of lives, with no database. Its columns: time, and any of state, history, class and count."
+    help = (
+        "Analyses a list of lives, with no database. Its columns: time, and any of state, history, class and count. "
+        "Or: failures and suspensions."
+    )
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
@@ -77,7 +81,11 @@ class Command(FileCommand):
             )
         mean = mean_of(histories)
         if json:
-            self.print_json({"histories": results, **({"mean_cumulative": mean.as_dict()} if mean else {})})
+            answer: dict[str, Any] = {"histories": results}
+            if mean:
+                answer["mean_cumulative"] = mean.as_dict()
+            answer["unread"] = [asdict(each) for each in findings.settled["unread"]]
+            self.print_json(answer)
         else:
             self.print_table([_row(result) for result in results])
 
