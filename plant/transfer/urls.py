@@ -1,9 +1,9 @@
 from django.urls import path
 
-from .pages import views
+from .pages import examples, views
 
 urlpatterns = [
-    path("", views.import_list, name="imports"),
+    path("", examples.import_list_or_template, name="imports"),
     path("<int:pk>/", views.import_page, name="import"),
     path("<int:pk>/undo/", views.undo, name="import-undo"),
 ]
