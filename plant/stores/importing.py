@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from plant.assets.models import Asset
 from plant.assets.names import key_of
 from plant.history.tracking import check_fields, saved
+from plant.pages import formats
 from plant.transfer.cells.quantities import same_unit
 from plant.transfer.choices import CellError, quoted
 from plant.transfer.meaning.parts import PartRow, read_parts
@@ -126,6 +128,16 @@ class PartsImporter(Importer):
                 )
         self.effects.add(*Part.objects.bulk_create(parts, CHUNK))
         self.effects.add(*Fit.objects.bulk_create(fits, CHUNK), *Movement.objects.bulk_create(counts, CHUNK))
+
+    def headline(self) -> str:
+        count = len(self._planned)
+        stocked = sum(bool(each.stock) for each in self._planned.values())
+        words = ngettext(
+            "%(count)s part. With stock on the shelf: %(stocked)s.",
+            "%(count)s parts. With stock on the shelf: %(stocked)s.",
+            count,
+        )
+        return words % {"count": formats.exact(count), "stocked": formats.exact(stocked)} if count else ""
 
     def preview(self) -> Iterator[dict[str, Any]]:
         for planned in self._planned.values():

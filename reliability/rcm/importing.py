@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from plant.assets.models import Asset
 from plant.assets.names import key_of
@@ -123,6 +124,15 @@ class FmeaImporter(Importer):
                 mode = self._modes[study.site_id][entry.mode.key] = mode_named(study.site, entry.mode.name)  # type: ignore[assignment]
                 self.effects.add(mode)  # type: ignore[arg-type]
             self.effects.add(saved(entry, {**changes, "study": study, "mode": mode}, version=None))
+
+    def headline(self) -> str:
+        if not self._planned:
+            return ""
+        modes, machines = len(self._planned), len({each.entry.asset.machine_pk for each in self._planned})
+        return _("%(modes)s on %(machines)s.") % {
+            "modes": ngettext("%(count)s failure mode", "%(count)s failure modes", modes) % {"count": modes},
+            "machines": ngettext("%(count)s machine", "%(count)s machines", machines) % {"count": machines},
+        }
 
     def preview(self) -> Iterator[dict[str, Any]]:
         for planned in self._planned:

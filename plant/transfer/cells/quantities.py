@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from plant.transfer.choices import Choices, Findings
+from django.utils.translation import gettext as _
+
+from plant.transfer.choices import Choices, Findings, Question, quoted
 from plant.transfer.formats.sheets import Cell
 from plant.transfer.vocabulary import MEASURES, PIECES, WORDS, fold
 
-from .numbers import Numbers, thousands_apart
+from .numbers import MARKS, Numbers, thousands_apart
 
 # A column of this many numbers that all end like 12.500 has three decimals. No store has thousands of everything.
 MIN_ALIKE = 5
@@ -88,7 +90,8 @@ class Quantities:
     ) -> None:
         """Each of `cells` is a bare number and its unit, which may be empty."""
         self._numbers = Numbers(label, (cell for cell, _unit in cells), choices, findings)
-        self._hints = hints
+        self._label, self._hints, self._findings = label, hints, findings
+        self._is_remembered = bool(choices.remembered.get("decimal"))
         figures = _figures_in(cell for cell, _unit in cells) - {"0"}
         self._is_settled = bool(choices.decimal or _mark_shown_by(figures))
         plain = [figure for figure in figures if figure.isdecimal()]
@@ -102,7 +105,17 @@ class Quantities:
             has_decimals = self._is_decimal_mark(doubt[1], cell, unit)
             if has_decimals is not None:
                 return Decimal(cell.replace(doubt[1], "." if has_decimals else ""))
+            if fold(unit) in MEASURES and not self._is_remembered:
+                self._ask(cell, likeliest="point" if doubt[1] == "." else "comma")
         return self._numbers.read(cell)
+
+    def _ask(self, text: str, *, likeliest: str) -> None:
+        """Twelve litres are likelier than twelve thousand, whatever the file's separator."""
+        question = _("Does %(value)s under %(column)s have a decimal point or a decimal comma?")
+        facts = {"value": quoted(text), "column": quoted(self._label)}
+        self._findings.ask(
+            Question("decimal", question % facts, "decimal", options=tuple(MARKS), proposed=likeliest)
+        )
 
     def _is_decimal_mark(self, mark: str, text: str, unit: str) -> bool | None:
         """From the strongest evidence to the weakest. None leaves it to the user."""

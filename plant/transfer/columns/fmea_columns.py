@@ -32,7 +32,7 @@ def propose_for_fmea(proposal: Proposal) -> None:
 def _take_ratings(proposal: Proposal) -> None:
     """A rating's header may also stand over words. A second set of ratings is that after the actions."""
     rated = [column for column in proposal.free if _holds_ratings(column)]
-    found = {}
+    found: dict[str, Column] = {}
     for field in RATINGS:
         named = [column for column in rated if _names_rating(column, field) and column not in found.values()]
         if named:

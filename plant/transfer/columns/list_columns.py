@@ -1,7 +1,8 @@
 """Which column holds which field, in the files that are not logs."""
 
+from plant.transfer.cells.quantities import is_unit
 from plant.transfer.formats.sheets import text_of
-from plant.transfer.vocabulary import HEADER_WORDS, PERIODS, fold
+from plant.transfer.vocabulary import HEADER_WORDS, WORDS
 
 from .fmea_columns import propose_for_fmea
 from .lives_columns import propose_for_lives
@@ -52,10 +53,11 @@ def propose_for_parts(proposal: Proposal) -> None:
 
 
 def _holds_units_of_measure(column: Column) -> bool:
-    """The same header may stand over the unit of a lead time, or over a number of units."""
-    words = {fold(text_of(cell)) for cell in column.sample}
-    is_short = all(len(text_of(cell)) <= MAX_UNIT_LENGTH for cell in column.sample)
-    return is_short and not column.holds_numbers and not (words and words <= PERIODS.keys())
+    """A bare "Unit" may also stand over the unit of a lead time, a number of units, or a unit of the plant."""
+    texts = [text_of(cell) for cell in column.sample]
+    if column.holds_numbers or any(len(text) > MAX_UNIT_LENGTH for text in texts):
+        return False
+    return WORDS["bare_unit"].isdisjoint(column.spellings) or any(map(is_unit, texts))
 
 
 def _is_a_row_number(column: Column) -> bool:

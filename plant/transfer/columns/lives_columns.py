@@ -33,17 +33,20 @@ def state_named_by(column: Column) -> str:
     if failed and suspended:
         return ""
     if not (failed or suspended):
-        return {"f": "F", "s": "S"}.get(fold(column.label), "")
+        return {"f": "F", "s": "S", "running": "S"}.get(fold(column.label), "")
     is_negated = not words.isdisjoint(WORDS["negations"]) and not _abbreviates_number(column)
     return "F" if failed != is_negated else "S"
 
 
 def propose_for_lives(proposal: Proposal) -> None:
     _take_times(proposal)
-    for field in ("state", "history", "class", "count"):
+    proposal.take("state", lambda column: not _numbers_the_failures(column))
+    for field in ("history", "class", "count"):
         proposal.take(field)
     unnamed = [column for column in proposal.free if column.holds_numbers]
-    unnamed = [column for column in unnamed if not _holds_flags(column)] or unnamed
+    unnamed = [
+        column for column in unnamed if not (_holds_flags(column) or _numbers_the_failures(column))
+    ] or unnamed
     if "time" not in proposal.columns and (unnamed or len(proposal.free) == 1):
         proposal.columns["time"], *others = unnamed or proposal.free
         if others:
@@ -56,8 +59,7 @@ def propose_for_lives(proposal: Proposal) -> None:
     is_unique = len(set(proposal.table.cells(named))) == len(proposal.table.rows) > 2
     if named and "history" not in proposal.chosen and is_unique:
         proposal.columns["history"] = None
-    for field in ("failures", "suspensions", *NOT_FITTED):
-        proposal.columns.setdefault(field, None)
+    proposal.settle("state", "failures", "suspensions", *NOT_FITTED)
 
 
 def _has_suspensions(proposal: Proposal) -> bool:
@@ -66,6 +68,7 @@ def _has_suspensions(proposal: Proposal) -> bool:
 
 def _take_times(proposal: Proposal) -> None:
     numeric = [column for column in proposal.free if column.holds_numbers and not _is_not_fitted(column)]
+    numeric = [column for column in numeric if not _numbers_the_failures(column)]
     failed = [column for column in numeric if state_named_by(column) == "F" and not _holds_flags(column)]
     suspended = [column for column in numeric if state_named_by(column) == "S" and not _holds_flags(column)]
 
@@ -73,9 +76,11 @@ def _take_times(proposal: Proposal) -> None:
         return column not in (*failed, *suspended) and (not column.holds_dates or column.holds_numbers)
 
     proposal.take("time", is_plain_time)
+    has_states = any(_holds_states(column) and column not in numeric for column in proposal.free)
     if time := proposal.columns.get("time"):
-        _take_beside(proposal, time, numeric)
-    elif "time" not in proposal.columns:
+        if not has_states:
+            _take_beside(proposal, time, numeric)
+    elif "time" not in proposal.columns and not any(map(_holds_states, proposal.free)):
         _take_side_by_side(proposal, numeric, failed, suspended)
     proposal.take("time", lambda column: not column.holds_dates or column.holds_numbers)
 
@@ -85,9 +90,9 @@ def _take_side_by_side(
 ) -> None:
     if len(suspended) != 1:
         return
-    # Beside a column of suspensions, the one other column of numbers holds the failures in any language.
+    # Beside the suspensions, a list of numbers of another length holds the failures, in whatever language.
     others = [column for column in numeric if column not in suspended and not _holds_flags(column)]
-    candidates = failed or [column for column in others if not counts_the_rows(column)]
+    candidates = failed or [column for column in others if len(column.sample) != len(suspended[0].sample)]
     if candidates:
         proposal.columns["time"], *rivals = candidates
         proposal.columns.setdefault("suspensions", suspended[0])
@@ -102,7 +107,9 @@ def _take_beside(proposal: Proposal, time: Column, numeric: list[Column]) -> Non
     ]
     suspended = [column for column in numeric if state_named_by(column) == "S"]
     if len(failed) == 1 and (suspended or not _holds_flags(failed[0])):
-        if len(suspended) <= 1:
+        # Beside a machine's name and its hours, a number of failures is how often it failed in those hours.
+        has_names = any(proposal.is_listed(column, "history") for column in proposal.free)
+        if len(suspended) == 1 or not (suspended or has_names):
             proposal.columns.setdefault("failures", failed[0])
             proposal.columns.setdefault("suspensions", next(iter(suspended), None))
     elif len(suspended) == 1 and not _holds_flags(suspended[0]) and not _may_count_units(suspended[0], time):
@@ -140,6 +147,11 @@ def _abbreviates_number(column: Column) -> bool:
 
 def _is_not_fitted(column: Column) -> bool:
     return any(column.rank(HEADERS["lives"][field]) is not None for field in NOT_FITTED)
+
+
+def _numbers_the_failures(column: Column) -> bool:
+    """As 1, 2, 3 do under "Failure"."""
+    return counts_the_rows(column) and _numbers(column)[:3] == [1, 2, 3] and bool(state_named_by(column))
 
 
 def _holds_flags(column: Column) -> bool:

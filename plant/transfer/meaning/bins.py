@@ -15,7 +15,7 @@ from django.utils.translation import ngettext
 from plant.assets.names import key_of
 from plant.pages import formats
 from plant.transfer.cells.quantities import same_unit
-from plant.transfer.choices import Choices, Findings, Question, Rejected, quoted
+from plant.transfer.choices import MAX_EXAMPLES, Choices, Findings, Question, Rejected, quoted
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.columns.table import Column
 from plant.transfer.formats.sheets import Cell, text_of
@@ -29,6 +29,8 @@ MIN_SHARE_DIFFERING = 0.25
 # The stock is a total if it is the same in every bin of every part, and this many of those have more than a pair.
 MIN_REPEATED_TOTALS = 3
 PAIR = 2
+# Now and then a bin holds two deliveries of a part, each with its own row.
+MAX_SHARE_TWICE = 0.25
 
 
 class Repeats(Enum):
@@ -195,7 +197,7 @@ def _meaning_by_contents(repeated: list[list[Lot]], mapped: Mapped) -> Repeats:
         return Repeats.UNKNOWN
     differing = [lots for lots in stocked if len({lot.stock for lot in lots}) > 1]
     if differing:
-        is_clear = len(differing) >= MIN_SHARE_DIFFERING * len(stocked) and not _is_by_date(stocked, mapped)
+        is_clear = len(differing) >= MIN_SHARE_DIFFERING * len(stocked) and not _has_places_twice(stocked)
         return Repeats.ADD_UP if is_clear else Repeats.UNKNOWN
     if sum(lots[0].stock > PAIR for lots in stocked) >= MIN_REPEATED_TOTALS:
         return Repeats.COUNT_ONCE
@@ -207,11 +209,10 @@ def _meaning_by_contents(repeated: list[list[Lot]], mapped: Mapped) -> Repeats:
     return Repeats.UNKNOWN
 
 
-def _is_by_date(stocked: list[list[Lot]], mapped: Mapped) -> bool:
-    """Counts of the same bins on several days must not be added up."""
-    has_a_place_again = [lots for lots in stocked if len({lot.place for lot in lots}) < len(lots)]
-    has_dates = any(column.holds_dates for column in _unused_columns(mapped))
-    return has_dates and len(has_a_place_again) > len(stocked) / 2
+def _has_places_twice(stocked: list[list[Lot]]) -> bool:
+    """Then something else than the bins makes the rows, such as counts on several days."""
+    twice = [lots for lots in stocked if len({lot.place for lot in lots}) < len(lots)]
+    return len(twice) > MAX_SHARE_TWICE * len(stocked)
 
 
 def _number(lot: Lot, column: Column) -> float:
@@ -257,9 +258,11 @@ def _ask(repeated: list[list[Lot]], mapped: Mapped, findings: Findings) -> None:
         "rows": row_list([lot.row.row for lot in lots]),
         "stocks": "; ".join(formats.exact(lot.stock) for lot in lots[:10]),
     }
-    findings.ask(
-        Question("column", question % facts, "columns", "bin", tuple(each.label for each in columns))
-    )
+    labels = tuple(column.label for column in columns)
+    is_likely_bins = len({lot.place for lot in lots}) == len(lots) or len({lot.stock for lot in lots}) > 1
+    proposed = labels[0] if is_likely_bins else ""
+    rows = tuple(lot.row.row for lot in lots[:MAX_EXAMPLES])
+    findings.ask(Question("column", question % facts, "columns", "bin", labels, proposed, rows=rows))
 
 
 def _remark(repeated: list[list[Lot]], meaning: Repeats, findings: Findings) -> None:

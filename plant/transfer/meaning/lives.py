@@ -44,6 +44,7 @@ def read_lives(content: bytes, choices: Choices, findings: Findings) -> list[Lif
     mapped = replace(mapped, columns=used)
     _tell_of_unread(mapped, findings)
 
+    _tell_of_layout(mapped, findings)
     reader = _Reader(mapped, choices, findings)
     by_row = read_rows(mapped, findings, reader.read, is_anchored=reader.has_a_life)
     rows = list(itertools.chain.from_iterable(by_row))
@@ -52,6 +53,17 @@ def read_lives(content: bytes, choices: Choices, findings: Findings) -> list[Lif
     if not (rows or findings.rejected or findings.questions):
         raise UnreadableError(_("There are no lives in it."))
     return rows
+
+
+def _tell_of_layout(mapped: Mapped, findings: Findings) -> None:
+    labels = {field: quoted(mapped.label(field)) for field in ("time", "failures", "suspensions")}
+    if "failures" in mapped.columns:
+        findings.remark(_("%(failures)s is taken as the number of units that failed at each time.") % labels)
+    elif "suspensions" in mapped.columns:
+        remark = _(
+            "%(time)s is taken as lives that ended in a failure, and %(suspensions)s as lives that did not."
+        )
+        findings.remark(remark % labels)
 
 
 def _tell_of_unread(mapped: Mapped, findings: Findings) -> None:

@@ -1,7 +1,7 @@
 """Adds and updates assets. A preview does all of it too, and is rolled back."""
 
 import copy
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
@@ -9,7 +9,9 @@ from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
+from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from plant.assets.local_time import end_of_day
 from plant.assets.models import Asset, EquipmentClass, Holiday, Level, Site
@@ -17,6 +19,7 @@ from plant.assets.names import key_of
 from plant.assets.services import sites, spans, tree
 from plant.assets.services.classes import class_named
 from plant.assets.signals import touch
+from plant.pages import formats
 from plant.transfer.cells.moments import Moment
 from plant.transfer.choices import CellError, quoted
 from plant.transfer.columns.asset_columns import with_tree_columns
@@ -73,6 +76,19 @@ class HierarchyImporter(Importer):
         if row not in self._rejected_rows:
             self._rejected_rows.add(row)
             super().reject(row, reason)
+
+    def headline(self) -> str:
+        levels = Counter(asset.level for _number, asset, _outcome in self._accepted)
+        phrases = {
+            Level.GROUP: ngettext("%(count)s group", "%(count)s groups", levels[Level.GROUP]),
+            Level.MACHINE: ngettext("%(count)s machine", "%(count)s machines", levels[Level.MACHINE]),
+            Level.COMPONENT: ngettext("%(count)s component", "%(count)s components", levels[Level.COMPONENT]),
+        }
+        counted = []
+        for level, phrase in phrases.items():
+            if levels[level]:
+                counted.append(phrase % {"count": formats.exact(levels[level])})
+        return f"{get_text_list(counted, _('and'))}." if counted else ""
 
     def preview(self) -> Iterator[dict[str, Any]]:
         for number, asset, outcome in sorted(self._accepted, key=lambda each: each[0]):

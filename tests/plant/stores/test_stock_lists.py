@@ -5,6 +5,8 @@ from decimal import Decimal
 import pytest
 
 from plant.stores.models import Fit, Part
+from plant.transfer.choices import Choices
+from plant.transfer.services import preview_as_proposed
 from tests.records import run_json
 
 
@@ -128,6 +130,17 @@ def test_three_digits_are_decimals_or_thousands_as_the_file_shows(stock_in, cont
 def test_three_digits_are_asked_about_where_nothing_tells(answer_to, stock_in, content):
     assert answer_to(content)["asks"] == ["decimal"]
     assert stock_in(content, "--decimal", "point")["A"] == 12.5
+
+
+def test_the_proposed_answer_does_not_turn_litres_into_thousands(pump):
+    outcome = preview_as_proposed(
+        content=b"part;stock;unit\nA;12.500;L\nB;4;PC", subject="parts", choices=Choices()
+    )
+    assert [part["stock"] for part in outcome.importer.preview()] == [12.5, 4]
+
+
+def test_a_unit_of_the_plant_is_no_unit_of_measure(answer_to):
+    assert answer_to("part,unit,stock\nA,Kiln 2,4", "--dry-run")["parts"][0]["unit"] == ""
 
 
 def test_a_quantity_in_another_unit_than_its_part_is_rejected(answer_to):

@@ -68,6 +68,19 @@ def test_a_table_may_count_the_failures_and_suspensions_at_each_time():
     assert lives_in("hours,No. failed\n100,2\n200,3") == ([100] * 2 + [200] * 3, [])
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Failure,Hours\n1,100\n2,200\n3,300",
+        "Failure number,Running hours\n1,100\n2,200\n3,300",
+        "TTF,Running hours\n100,100\n200,300\n300,600",
+        "machine,hours,failures\nA,100,2\nB,200,1\nC,300,4",
+    ],
+)
+def test_other_numbers_are_neither_counts_nor_suspensions(content):
+    assert lives_in(content) == ([100, 200, 300], [])
+
+
 def test_two_columns_in_different_units_are_refused():
     with pytest.raises(ValidationError, match="different units"):
         lives_in("failures (hours),suspensions (days)\n100,4\n200,5")

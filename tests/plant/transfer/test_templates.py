@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from plant.assets.models import Asset
 from plant.stores.models import Part
-from tests.records import run_json
+from tests.records import run, run_json
 
 # In the order of importing, with the number of example rows.
 ROWS = {"assets": 5, "log": 5, "readings": 3, "fmea": 2, "parts": 3}
@@ -35,6 +35,16 @@ def test_each_template_imports_whole_without_a_question(admin, site, downloaded,
     assert str(Part.objects.with_stock().get(unit="kg").stock) == "3.4"
     answer = run_json("fit", downloaded("lives", "lives", ending))[1]
     assert [(each["failures"], each["suspensions"]) for each in answer["histories"]] == [(6, 2)]
+
+
+def test_each_import_says_in_a_sentence_what_its_file_holds(site, downloaded):
+    sentences = {
+        "assets": "1 group, 2 machines and 2 components.",
+        "fmea": "2 failure modes on 2 machines.",
+        "parts": "3 parts. With stock on the shelf: 3.",
+    }
+    for subject, sentence in sentences.items():
+        assert sentence in run(f"import_{subject}", downloaded("imports", subject, "csv"))[0]
 
 
 def test_the_log_needs_no_other_file_before_it(site, downloaded):
