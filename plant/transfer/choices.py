@@ -95,6 +95,8 @@ class Question:
     rows: tuple[int, ...] = ()
     # Of a doubt: the answer that counts until the user gives one.
     in_force: str | None = None
+    # The text without its list of options, for a page that shows those anyway.
+    short_text: str = ""
 
     @property
     def name(self) -> str:

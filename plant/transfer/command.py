@@ -15,6 +15,7 @@ from plant.transfer.formats.sheets import MAX_BYTES, too_large
 
 from .choices import ALL_SHEETS, DATE_ORDERS, NOW, Choices, Findings, Question
 from .columns.joining import place_of
+from .columns.unread import remark_on_unread
 from .models import Import
 from .rulings import ruling_in_words
 from .services import Outcome, preview, preview_as_proposed, run_import
@@ -153,6 +154,7 @@ class ImportCommand(FileCommand):
 
     def _report(self, outcome: Outcome, *, dry_run: bool, as_json: bool) -> None:
         importer, answer = outcome.importer, outcome.as_dict()
+        remark_on_unread(importer.mapped, importer.findings)
         self.tell(importer.findings)
         for each in answer.get("new_assets", []):
             if each["like"]:

@@ -48,6 +48,10 @@ ANSWERS: dict[str, dict[str, Any]] = {
         "unknown": gettext_lazy("Their length is unknown"),
         "down": gettext_lazy("The machine was down all that time"),
     },
+    "long_stops": {
+        "unknown": gettext_lazy("Their length is unknown"),
+        "down": gettext_lazy("The machine was down all that time"),
+    },
     "frequent": {
         "short_stops": gettext_lazy("Stops under 15 minutes are other stops"),
         "right": gettext_lazy("They are all breakdowns"),

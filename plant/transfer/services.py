@@ -13,7 +13,7 @@ from plant.assets.signals import touching_once
 from plant.transfer.columns.joining import place_of
 from plant.transfer.columns.mapping import map_columns
 from plant.transfer.columns.sheets import choose_table
-from plant.transfer.columns.unread import remark_on_unread, unread_columns
+from plant.transfer.columns.unread import remarks_on_unread, unread_columns
 from plant.transfer.formats.files import read_sheets
 from plant.transfer.formats.sheets import Sheet, UnreadableError, text_of
 from plant.transfer.storing.base import Importer, Progress
@@ -58,6 +58,7 @@ class Outcome:
             *map(ruling_in_words, findings.rulings),
             *map(ruling_in_words, findings.doubts),
             *findings.remarks,
+            *remarks_on_unread(self.importer.mapped),
         ]
 
     def as_dict(self) -> dict[str, Any]:
@@ -232,7 +233,6 @@ def _planned(
     )
     if not importer.mapped.missing(choices):
         importer.plan()
-        remark_on_unread(importer.mapped, findings)
         findings.rejected.sort(key=lambda each: each.row)
     return Outcome(importer, [sheet.name for sheet in sheets if sheet.name])
 

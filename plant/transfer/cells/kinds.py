@@ -29,6 +29,7 @@ class Says(Enum):
     MAINTENANCE = auto()
     OTHER = auto()
     PROCESS = auto()
+    PRODUCTION = auto()
     RUNNING = auto()
     # Both that something is wrong and that nothing is, as in "waiting for breakdown crew".
     MIXED = auto()
@@ -36,6 +37,7 @@ class Says(Enum):
 
 
 NO_FAILURE = frozenset({Says.RENEWAL, Says.PLANNED, Says.OTHER, Says.RUNNING})
+MAY_BE_RUNNING = frozenset({Says.RUNNING, Says.PRODUCTION})
 SOMETHING_WRONG = frozenset({Says.FAILURE, Says.DAMAGE, Says.SYMPTOM})
 _WHOLE_CELL = {
     "breakdown": Says.FAILURE,
@@ -59,6 +61,7 @@ _PRECEDENCE = (
     Says.MAINTENANCE,
     Says.STOPPED,
     Says.RUNNING,
+    Says.PRODUCTION,
 )
 
 
@@ -97,4 +100,4 @@ def usual_kind_of(code: str) -> str | None:
 def _is_too_long_for(says: Says, text: str) -> bool:
     if says in SOMETHING_WRONG:
         return False
-    return len(words_of(text)) > (MAX_RUNNING_WORDS if says == Says.RUNNING else MAX_LABEL_WORDS)
+    return len(words_of(text)) > (MAX_RUNNING_WORDS if says in MAY_BE_RUNNING else MAX_LABEL_WORDS)

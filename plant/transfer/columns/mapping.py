@@ -104,8 +104,11 @@ def _question_on_missing(mapped: Mapped, field: str, *, was_denied: bool) -> Que
     if (table.subject, field) == ("log", "asset"):
         likeliest = likeliest_machine(table, mapped.columns)
         proposed = likeliest.label if likeliest else ""
-    text = _("Which column holds “%(field)s”? The columns are: %(columns)s.")
-    return Question("column", text % facts, "columns", field, labels, proposed, rows=mapped.first_rows)
+    text = _("Which column holds “%(field)s”? The columns are: %(columns)s.") % facts
+    short = _("Which column holds “%(field)s”?") % facts
+    return Question(
+        "column", text, "columns", field, labels, proposed, rows=mapped.first_rows, short_text=short
+    )
 
 
 def _resolved(table: Table, labels: dict[str, str], *, strict: bool) -> dict[str, Column | None]:

@@ -40,7 +40,7 @@ class Proposal:
             return
         best, *equals = [column for column, rank in ranks.items() if rank == min(ranks.values())]
         self.columns[field] = best
-        if field == "hours" and best.spellings[0] != "hours":
+        if field == "hours" and best.spellings[:1] != ["hours"]:
             equals = [column for column in ranks if column is not best and column.sample]
         if field in DECISIVE:
             differing = [each for each in equals if self.table.cells(each) != self.table.cells(best)]
@@ -66,4 +66,4 @@ class Proposal:
             return rank
         if "plan" in column.hints:
             return HINTED_RANK + 2
-        return HINTED_RANK if column.holds_times_of_day else HINTED_RANK + 1
+        return HINTED_RANK if column.holds_times_of_day or column.unit else HINTED_RANK + 1

@@ -31,9 +31,15 @@ def unread_columns(mapped: Mapped) -> list[Unread]:
 
 
 def remark_on_unread(mapped: Mapped, findings: Findings) -> None:
-    unread = unread_columns(mapped)
+    for remark in remarks_on_unread(mapped):
+        findings.remark(remark)
+
+
+def remarks_on_unread(mapped: Mapped) -> list[str]:
+    """One sentence, or none. It names those first that may be something."""
+    unread = sorted(unread_columns(mapped), key=lambda each: not each.perhaps)
     if not unread:
-        return
+        return []
     names = []
     for each in unread[:MAX_NAMED]:
         name = quoted(each.column)
@@ -43,7 +49,7 @@ def remark_on_unread(mapped: Mapped, findings: Findings) -> None:
         names.append(name)
     if len(unread) > MAX_NAMED:
         names.append("…")
-    findings.remark(_("These columns are not read: %(columns)s.") % {"columns": ", ".join(names)})
+    return [_("These columns are not read: %(columns)s.") % {"columns": ", ".join(names)}]
 
 
 def _field_it_may_be(column: Column, mapped: Mapped) -> str | None:

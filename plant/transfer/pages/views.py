@@ -1,4 +1,6 @@
 import itertools
+from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django.contrib import messages
@@ -18,9 +20,10 @@ from plant.pages.forms import posted
 from plant.pages.paging import page_of
 from plant.transfer import services, tasks
 from plant.transfer.choices import Choices
-from plant.transfer.models import Import, State
+from plant.transfer.models import Import, State, Subject
+from plant.transfer.signals import Lessons, lessons_asked
 
-from . import review
+from . import answering, review
 from .forms import UploadForm
 
 # A file up to this size is imported while the user waits.
@@ -28,6 +31,7 @@ SMALL_FILE_BYTES = 60_000
 SHOWN_ROWS = 25
 SHOWN_REJECTED = 100
 SHOWN_ASSETS = 200
+MAX_SITES_WITH_LESSONS = 3
 
 
 def _import(request: SignedIn, pk: int) -> Import:
@@ -104,7 +108,18 @@ def import_page(request: SignedIn, pk: int) -> HttpResponseBase:
     if record.state == State.DONE and services.may_undo(request.user, record):
         events = record.effects["added"].get(Event._meta.label, [])
         context |= {"may_undo": True, "corrected": Event.objects.filter(pk__in=events, version__gt=1).count()}
+    if record.state == State.DONE and record.subject == Subject.LOG:
+        context["lessons"] = _lessons(request, context["sites"][:MAX_SITES_WITH_LESSONS])
     return render(request, "transfer/done.html", context)
+
+
+def _lessons(request: SignedIn, sites: Iterable[Site]) -> list[Lessons]:
+    found = []
+    for site in sites:
+        for _receiver, lessons in lessons_asked.send(Site, user=request.user, site=site):
+            if lessons:
+                found.append(lessons)
+    return found
 
 
 def _draft(request: SignedIn, record: Import) -> HttpResponseBase:
@@ -114,9 +129,9 @@ def _draft(request: SignedIn, record: Import) -> HttpResponseBase:
     outcome, problem = None, record.problem
     if request.method == "POST":
         try:
-            choices = review.with_changes(stored, request.POST)
-            if "confirm" in request.POST and request.POST.get("seen") == review.digest(choices):
-                return _confirm(record, review.with_confirmation(choices, request.POST))
+            choices = answering.with_changes(stored, request.POST)
+            if "confirm" in request.POST and request.POST.get("seen") == answering.digest(choices):
+                return _confirm(record, answering.with_confirmation(choices, request.POST))
             outcome, problem = _preview(record, choices), ""
             Import.objects.filter(pk=record.pk, state=State.DRAFT).update(
                 choices=choices.as_dict(), problem=""
@@ -133,7 +148,7 @@ def _draft(request: SignedIn, record: Import) -> HttpResponseBase:
     context = {
         "record": record,
         "problem": problem,
-        "seen": review.digest(stored),
+        "seen": answering.digest(stored),
         **_shown(request, outcome),
     }
     return render(
@@ -144,10 +159,10 @@ def _draft(request: SignedIn, record: Import) -> HttpResponseBase:
 
 
 def _preview(record: Import, choices: Choices) -> services.Outcome:
-    return services.preview(
+    return services.preview_as_proposed(
         content=bytes(record.content),
         subject=record.subject,
-        choices=review.without_confirmation(choices),
+        choices=answering.without_confirmation(choices),
         user=record.user,
     )
 
@@ -159,12 +174,14 @@ def _shown(request: SignedIn, outcome: services.Outcome) -> dict[str, Any]:
     first = page.start_index() - 1 if count else 0
     rows = list(itertools.islice(importer.preview(), first, first + SHOWN_ROWS))
     for row in rows:
+        row["row"] = str(row["row"])  # with its sheet, where several were read
         row["label"] = (
             Kind(row["kind"]).label if "kind" in row else Level(row["level"]).label if "level" in row else ""
         )
     new_assets = importer.summary().get("new_assets", [])
     return {
         "importer": importer,
+        "headline": importer.headline(),
         "findings": importer.findings,
         "review": review.review_of(outcome),
         "page": page,
@@ -177,7 +194,16 @@ def _shown(request: SignedIn, outcome: services.Outcome) -> dict[str, Any]:
         "new_asset_count": len(new_assets),
         "sites": list(importer.sites.values()),
         "answers": request.POST,
+        "records_until": _records_until(request, getattr(importer, "proposed_end", None)),
     }
+
+
+def _records_until(request: SignedIn, proposed: date | None) -> str:
+    """What the user has typed. A day that was only proposed follows the other answers."""
+    typed = request.POST.get("records_until", "")
+    if typed and typed != request.POST.get("proposed_until"):
+        return typed
+    return proposed.isoformat() if proposed else ""
 
 
 def _confirm(record: Import, choices: Choices) -> HttpResponse:

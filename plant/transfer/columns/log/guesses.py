@@ -18,7 +18,7 @@ _HINTED_TEXTS = ("action", "cause", "failure_mode", "component", "description")
 
 
 def field_it_may_be(table: Table, columns: Columns, column: Column) -> str | None:
-    if column.holds_dates or (column.holds_times and not column.holds_numbers):
+    if (column.holds_dates or column.holds_times) and not column.holds_numbers:
         return _time_it_may_be(table, columns, column)
     if column.holds_flags and not column.holds_numbers:
         return "stopped" if "downtime" in column.hints else None
@@ -54,7 +54,7 @@ def _time_it_may_be(table: Table, columns: Columns, column: Column) -> str | Non
     if "end" in column.hints or could_be_end(table, columns, column):
         return "end" if column.holds_dates else "end_time"
     if column.holds_dates:
-        return "start"
+        return "start" if "start" in column.hints or "start" not in columns else None
     start = columns.get("start")
     has_time_of_day = "start_time" in columns or (start and start.holds_times_of_day)
     return "hours" if has_time_of_day else "start_time"
@@ -91,4 +91,4 @@ def _text_it_may_be(table: Table, columns: Columns, column: Column) -> str | Non
         return "asset_name" if follows_from(table, asset, source=column) else None
     if "kind" not in columns and distinct <= MAX_KINDS and max(map(len, texts)) <= 6:
         return "kind"
-    return "component"
+    return None if "component" in columns else "component"

@@ -3,7 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from plant.transfer.cells.kinds import NO_FAILURE, Says, is_kind_word, what_it_says, what_its_words_say
+from plant.transfer.cells.kinds import (
+    MAY_BE_RUNNING,
+    NO_FAILURE,
+    Says,
+    is_kind_word,
+    what_it_says,
+    what_its_words_say,
+)
 from plant.transfer.cells.statuses import Status, status_in
 from plant.transfer.columns.proposal import Proposal
 from plant.transfer.columns.table import Column, Table
@@ -87,11 +94,11 @@ def _take_by_contents(proposal: Proposal) -> None:
     if "kind" not in proposal.columns:
         if naming:
             proposal.columns["kind"] = naming.pop(0)
-        elif listing and _rows_saying(table, listing[0], {Says.RUNNING}):
+        elif listing and _rows_saying(table, listing[0], MAY_BE_RUNNING):
             proposal.take_first("kind", lambda column: bool(column.sample) and flag_of(column) == _FAILED)
     kind = proposal.columns.get("kind")
     if kind and _rows_saying(table, kind, PLAIN) == table.counts(kind).total():
-        if _rows_saying(table, kind, {Says.RUNNING}):
+        if _rows_saying(table, kind, MAY_BE_RUNNING):
             proposal.take_first("reason", lambda column: column in listing)
         return
     if kind and not flag_of(kind):
@@ -135,7 +142,9 @@ def _lists_reasons(proposal: Proposal, column: Column) -> bool:
     """Values from a list, of which a good share are set-ups, breaks, waiting or running."""
     counts = +proposal.table.counts(column)
     filled = counts.total() - counts.pop("", 0)
-    telling = {Says.OTHER, Says.RUNNING} if _is_free_text(proposal, column) else NO_FAILURE
+    telling = (
+        {Says.OTHER, Says.RUNNING} if _is_free_text(proposal, column) else NO_FAILURE | {Says.PRODUCTION}
+    )
     no_failure = sum(count for value, count in counts.items() if what_its_words_say(value) in telling)
     if no_failure < 2 or (len(counts) == 1 and filled == len(proposal.table.rows)):
         return False

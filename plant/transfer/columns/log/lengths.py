@@ -80,7 +80,7 @@ def _lengths_to(table: Table, columns: Columns, end: Column) -> Lengths:
         began, ended = _seconds_of_day(clock.cell(cells)), _seconds_of_day(end.cell(cells))
         if began is None or ended is None:
             continue
-        days = _days_between(start.cell(cells), end.cell(cells)) if start else None
+        days = days_between(start.cell(cells), end.cell(cells)) if start else None
         length = (ended - began) % DAY if days is None else ended - began + days * DAY
         if length > 0:
             lengths.append((cells, length))
@@ -94,7 +94,7 @@ def _seconds_of_day(cell: Cell) -> float | None:
     return stamp.time.elapsed.total_seconds() if stamp and stamp.time else None
 
 
-def _days_between(start: Cell, end: Cell) -> int | None:
+def days_between(start: Cell, end: Cell) -> int | None:
     """The order of day and month is not known yet, so this takes the one that brings the two closest."""
     differences = []
     for first in _days_in(start):

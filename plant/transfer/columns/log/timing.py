@@ -8,7 +8,7 @@ from plant.transfer.columns.table import Column
 from plant.transfer.formats.sheets import text_of
 from plant.transfer.vocabulary import HEADER_WORDS, HEADERS, UNITS, fold, is_empty
 
-from .lengths import agrees_with_end, could_be_end
+from .lengths import agrees_with_end, could_be_end, days_between
 
 
 def take_timing(proposal: Proposal) -> None:
@@ -95,6 +95,7 @@ def _take_other_dates(proposal: Proposal) -> None:
     start = proposal.columns.get("start")
     if start and ("plan" in start.hints or _has_gaps(proposal, start)):
         proposal.take("reported", lambda column: column.holds_dates)
+        proposal.take_first("reported", lambda column: _is_mostly_on_the_day_of(proposal, column, start))
         proposal.take_first("planned_start", _is_planned_start)
     if proposal.columns.get("reported"):
         proposal.take("reported_time", lambda column: column.holds_times, headers_of="reported")
@@ -106,7 +107,15 @@ def _has_gaps(proposal: Proposal, start: Column) -> bool:
 
 
 def _is_planned_start(column: Column) -> bool:
-    return column.holds_dates and "plan" in column.hints and "end" not in column.hints
+    is_a_date = column.holds_dates and not column.holds_numbers
+    return is_a_date and "plan" in column.hints and "end" not in column.hints
+
+
+def _is_mostly_on_the_day_of(proposal: Proposal, column: Column, start: Column) -> bool:
+    if not column.holds_dates or column.holds_numbers or column.hints & {"plan", "end"}:
+        return False
+    days_apart = [days_between(start.cell(cells), column.cell(cells)) for cells in proposal.table.sampled]
+    return days_apart.count(0) > len(days_apart) / 2
 
 
 def _take_stop_and_restart(proposal: Proposal) -> None:
@@ -249,4 +258,4 @@ def _holds_four_digit_times(column: Column) -> bool:
 
 
 def _could_be_durations(column: Column) -> bool:
-    return column.holds_durations or not column.sample or column.spellings[0] == "hours"
+    return column.holds_durations or not column.sample or column.spellings[:1] == ["hours"]

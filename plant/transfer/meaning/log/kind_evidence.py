@@ -15,19 +15,20 @@ OFTEN, SELDOM = 0.3, 0.05
 MAX_SEARCHED_ROWS = 20_000
 
 
-def blank_rows_have_output(mapped: Mapped) -> bool:
-    """In a shift report, the rows without a reason are those in which something was made."""
-    blank, others = [], []
+def rows_have_output(mapped: Mapped, value: str) -> bool:
+    """Whether something was made in the rows with this code or reason, and in no others."""
+    own: list[list[Cell]] = []
+    others: list[list[Cell]] = []
     for cells in mapped.table.sampled:
-        has_reason = mapped.name(cells, "kind") or mapped.name(cells, "reason")
-        (others if has_reason else blank).append(cells)
+        written = mapped.name(cells, "reason") or mapped.name(cells, "kind")
+        (own if written == value else others).append(cells)
     for column in mapped.table.columns:
         is_output = (
             "output" in column.hints and column.holds_numbers and column not in mapped.columns.values()
         )
         if (
             is_output
-            and _share_above_zero(column, blank) >= OFTEN
+            and _share_above_zero(column, own) >= OFTEN
             and _share_above_zero(column, others) <= SELDOM
         ):
             return True

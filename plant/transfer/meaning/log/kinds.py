@@ -9,15 +9,16 @@ from django.utils.translation import ngettext
 from plant.assets.names import key_of
 from plant.pages import formats
 from plant.transfer.cells.flags import yes_or_no
-from plant.transfer.cells.kinds import Says, what_it_says
+from plant.transfer.cells.kinds import MAY_BE_RUNNING, Says, what_it_says
 from plant.transfer.choices import ALL_OTHERS, MAX_EXAMPLES, SKIP, Choices, Findings, Question, quoted
 from plant.transfer.columns.log.kinds import MAX_REASONS, flag_of
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import Cell, UnreadableError
 from plant.transfer.vocabulary import fold
 
-from .kind_evidence import blank_rows_have_output, likely_kind_of_code
+from .kind_evidence import likely_kind_of_code, rows_have_output
 from .row import Code
+from .states import may_be_states
 
 KIND_CHOICES = ("breakdown", "renewal", "planned", "other", SKIP)
 # A column with more unknown codes than this is probably something else.
@@ -104,6 +105,8 @@ class Kinds:
         by_reason = what_it_says(reason)
         if _key(reason) in self._told:
             return self._as_told(reason)
+        if by_reason == Says.PRODUCTION and says != Says.UNPLANNED:
+            return self._of_production(reason)
         if says == Says.UNPLANNED:
             return Verdict(reason, "other") if by_reason == Says.OTHER else Verdict(code, "breakdown")
         if says is None:
@@ -126,7 +129,7 @@ class Kinds:
 
     def _as_told(self, value: str) -> Verdict:
         kind = self._told[_key(value)]
-        ran = what_it_says(value) == Says.RUNNING or "reason" in self._mapped.columns
+        ran = what_it_says(value) in MAY_BE_RUNNING or "reason" in self._mapped.columns
         return Verdict(value, kind, is_running=kind == SKIP and ran)
 
     def _by_code(self, code: str, says: Says | None) -> Verdict:
@@ -139,6 +142,8 @@ class Kinds:
                 return Verdict(code, "planned")
             case Says.NOTHING:
                 return Verdict(code, likely_kind_of_code(self._mapped, code), is_sure=False)
+            case Says.PRODUCTION:
+                return self._of_production(code)
             case Says.TRADE | Says.SYMPTOM:
                 return Verdict(code, "breakdown", is_sure=False)
         return self._by_reason(code, says)
@@ -166,10 +171,18 @@ class Kinds:
                 return Verdict(reason, "other", is_sure=False)
         return Verdict(reason, "breakdown", is_sure=False)
 
+    def _of_production(self, value: str) -> Verdict:
+        """It is the time in which the machine ran, or else the department that stopped it."""
+        if may_be_states(self._mapped) or rows_have_output(self._mapped, value):
+            return Verdict(value, SKIP, is_running=True)
+        if self._said & {Says.TRADE, Says.MAINTENANCE, Says.RUNNING}:
+            return Verdict(value, "other", is_sure=False)
+        return Verdict(value, SKIP, is_sure=False, is_running=True)
+
     def _of_blank_row(self) -> Verdict:
         if not self.are_stated:
             return Verdict("", "breakdown")
-        if blank_rows_have_output(self._mapped):
+        if rows_have_output(self._mapped, ""):
             return Verdict("", SKIP, is_running=True)
         if "kind" in self._mapped.columns:
             return Verdict("", "breakdown")
@@ -238,8 +251,8 @@ def _plainly(value: str, says: Says) -> Verdict:
 
 
 def _without_a_fault(reason: str, says: Says) -> Verdict:
-    """The row's flag says that it is no breakdown. If its words say that it is one, a person must decide."""
-    if says in (Says.FAILURE, Says.DAMAGE, Says.MIXED):
+    """The row's flag says that it is no breakdown. If its words disagree or say nothing, a person decides."""
+    if says in (Says.FAILURE, Says.DAMAGE, Says.MIXED, Says.NOTHING):
         return Verdict(reason, "other", is_sure=False)
     if says in PLAIN_KINDS:
         return _plainly(reason, says)

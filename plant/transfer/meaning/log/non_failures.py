@@ -15,7 +15,7 @@ KIND_BY_TEXT = {Says.RENEWAL: "renewal", Says.PLANNED: "planned", Says.OTHER: "o
 # With so many set-ups, breaks and waits among them, the breakdowns as they stand are surely false.
 MANY_OTHER_STOPS, MIN_OTHER_STOPS = 0.1, 5
 # A longer text tells a story, and is not the name of a kind of stop.
-MAX_LABEL_LETTERS = 50
+MAX_LABEL_WORDS = 4
 
 
 def leave_out_shifts_without_a_stop(log: Log, mapped: Mapped, rulings: Rulings) -> None:
@@ -102,4 +102,4 @@ def _label_of(row: LogRow) -> str:
 
 def _kind_by_text(row: LogRow) -> str | None:
     label = _label_of(row)
-    return KIND_BY_TEXT.get(what_its_words_say(label)) if len(label) <= MAX_LABEL_LETTERS else None
+    return KIND_BY_TEXT.get(what_its_words_say(label)) if label.count(" ") < MAX_LABEL_WORDS else None

@@ -72,7 +72,7 @@ class Reader:
         )
         codes = self._kinds.conclude()
         self._orders.conclude(self._findings)
-        self._times.conclude()
+        self._times.conclude({row.row for row in rows})
         self._remark_on_machines()
         return Log(rows, self._running, codes, self._kinds.are_stated)
 

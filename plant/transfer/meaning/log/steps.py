@@ -34,6 +34,7 @@ def read_log(mapped: Mapped, choices: Choices, findings: Findings, site_of: Site
         findings.remark(_("No column gives the kind of stop, so every row is taken as a breakdown."))
 
     if log.rows and not findings.is_incomplete:
+        tickets.doubt_very_long_stops(log.rows, rulings)
         own_headers = has_own_headers(mapped)
         plausibility.check_rate(log, rulings, is_vouched_for=own_headers or log.has_kinds)
         plausibility.check_availability(log, rulings, is_vouched_for=own_headers)

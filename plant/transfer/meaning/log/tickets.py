@@ -18,7 +18,7 @@ MINUTE, HOUR, DAY = 60, 3600, 86_400
 FAR_LONGER = 10
 # So many later breakdowns fall inside it. Fewer will do for one that lasts weeks.
 MIN_INSIDE, MIN_INSIDE_WEEKS = 3, 2
-WEEKS = 14 * DAY
+WEEKS, MONTH = 14 * DAY, 30 * DAY
 # So many rows must have a downtime far below end minus start for Rawat to doubt the ends, and to insist.
 MIN_ROWS_TO_DOUBT, MIN_ROWS_TO_INSIST = 3, 5
 
@@ -98,6 +98,31 @@ def shorten_open_tickets(rows: list[LogRow], rulings: Rulings) -> None:
             # Its downtime, where the file has one, is the better word on its length.
             is_stated = row.disagrees and 0 < (row.stated_seconds or 0) < (row.seconds or 0)
             row.end_at(row.start + timedelta(seconds=row.stated_seconds or 0) if is_stated else None)
+
+
+def doubt_very_long_stops(rows: list[LogRow], rulings: Rulings) -> None:
+    """No later breakdown shows that the machine ran, but few repairs take a month."""
+    breakdowns = [row for row in rows if row.kind == "breakdown" and row.seconds]
+    very_long = [row for row in breakdowns if (row.seconds or 0) > MONTH]
+    if not very_long:
+        return
+    usual = median(row.seconds or 0 for row in breakdowns)
+    very_long = [row for row in very_long if (row.seconds or 0) > FAR_LONGER * usual]
+    if not very_long:
+        return
+    text = ngettext(
+        "%(count)s breakdown lasts over 30 days, while the usual one lasts %(usual)s. "
+        "Its ticket may have been closed late.",
+        "%(count)s breakdowns last over 30 days, while the usual one lasts %(usual)s. "
+        "Their tickets may have been closed late.",
+        len(very_long),
+    ) % {"count": formats.exact(len(very_long)), "usual": formats.hours(usual / HOUR)}
+    if (
+        rulings.doubt("long_stops", text, numbers_of(very_long), proposed="unknown", meanwhile="down")
+        == "unknown"
+    ):
+        for row in very_long:
+            row.end_at(None)
 
 
 def _is_confirmed(ran_on: list[LogRow], mapped: Mapped, rulings: Rulings) -> bool:

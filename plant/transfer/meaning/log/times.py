@@ -24,6 +24,7 @@ from .nights import Entry, rows_of_the_next_day
 
 # Where a row has no start, the first of these that it has stands in.
 STAND_INS = ("reported", "planned_start")
+WORDED = ("kind", "reason", "description", "failure_mode", "cause", "status")
 # With no duration to confirm it, a longer stop past midnight may as well be a slip of the hand.
 LONGEST_NIGHT = timedelta(hours=12)
 NO_MOMENT = Moment(None, None)
@@ -68,9 +69,7 @@ class LogTimes:
         return not is_empty(self._mapped.cell(cells, field)) and "plan" not in self._mapped.hints(field)
 
     def has_a_date(self, cells: list[Cell]) -> bool:
-        if stamp_of(self.start_cell(cells)):
-            return True
-        return any(stamp_of(self._mapped.cell(cells, field)) for field in STAND_INS)
+        return stamp_of(self.start_cell(cells)) is not None or self._has_stand_in(cells)
 
     def day_of_start(self, cells: list[Cell]) -> date | None:
         return _day_or_none(self._dates, self.start_cell(cells))
@@ -80,7 +79,7 @@ class LogTimes:
         return max(filter(None, days), default=None)
 
     def read(self, number: int, cells: list[Cell], zone: tzinfo, *, distrust_start: bool = False) -> Timing:
-        if distrust_start or not self.has_start(cells):
+        if (distrust_start or not self.has_start(cells)) and self._has_stand_in(cells):
             typed_start, typed_end = self._moments_of_stand_in(number, cells, zone)
         else:
             typed_start, typed_end = self._moments(cells)
@@ -106,9 +105,10 @@ class LogTimes:
         moment = NO_MOMENT if is_empty(cell) else self._other_moments["ticket_closed"].read(cell)
         return moment.at(zone) if moment.day else None
 
-    def conclude(self) -> None:
-        for field, rows in self._stood_in.items():
-            if rows:
+    def conclude(self, events: set[int]) -> None:
+        """`events` are the numbers of the rows that became events."""
+        for field, numbers in self._stood_in.items():
+            if rows := [number for number in numbers if number in events]:
                 remark = _("These have no usable start, so %(column)s is taken in its place: %(rows)s.")
                 self._findings.remark(
                     remark % {"column": quoted(self._mapped.label(field)), "rows": row_list(rows)}
@@ -166,6 +166,14 @@ class LogTimes:
         if end == (None, MIDNIGHT, None) and self._mapped.columns.keys() >= {"end", "end_time"}:
             return NO_MOMENT  # SAP fills the time with 00:00:00 while there is no end
         return end
+
+    def _has_stand_in(self, cells: list[Cell]) -> bool:
+        """A day's subtotal may have a date too, but it says nothing of what happened."""
+        mapped = self._mapped
+        if not any(stamp_of(mapped.cell(cells, field)) for field in STAND_INS):
+            return False
+        words = [mapped.name(cells, field) for field in WORDED if field in mapped.columns]
+        return not words or any(words)
 
     def _moments_of_stand_in(self, number: int, cells: list[Cell], zone: tzinfo) -> tuple[Moment, Moment]:
         cell = self._mapped.cell
