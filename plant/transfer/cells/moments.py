@@ -1,5 +1,7 @@
 """A point in time that may be spread over several columns: a date and a time, or year, month and day."""
 
+import functools
+import re
 from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
@@ -12,8 +14,13 @@ from plant.transfer.choices import CellError, quoted
 from plant.transfer.formats.sheets import Cell, text_of
 from plant.transfer.vocabulary import is_empty, month_named
 
-from .dates import Dates, stamp_of
+from .dates import Dates
+from .stamps import stamp_of
 from .times import DAY, MIDNIGHT, TimeOfDay, elapsed_in, plain, range_in, time_in
+
+MAX_LENGTH_OF_TIMES = 40
+# How a date starts, and no time does. "08.30.00" may be either.
+_DATE = re.compile(r"\d{4}|\d\d?(?:[-/]\d\d?[-/]|\.\d\d?\.\d{4})")
 
 
 class Moment(NamedTuple):
@@ -27,9 +34,10 @@ class Moment(NamedTuple):
         try:
             if self.time is None:
                 return start_of_day(self.day, zone)
-            return instant(
-                datetime.combine(self.day, time.min, self.time.zone) + self.time.elapsed, zone, after=after
-            )
+            if self.time.zone is None and (midnight := _steady_midnight(self.day, zone)):
+                return midnight + self.time.elapsed
+            clock_time = datetime.combine(self.day, time.min, self.time.zone) + self.time.elapsed
+            return instant(clock_time, zone, after=after)
         except ValidationError as error:
             raise CellError(" ".join(error.messages)) from None
         except OverflowError:
@@ -38,14 +46,36 @@ class Moment(NamedTuple):
             ) from None
 
 
+_NO_MOMENT = Moment(None, None)
+
+
+@functools.lru_cache(maxsize=16_384)
+def _steady_midnight(day: date, zone: tzinfo) -> datetime | None:
+    """When the day starts, unless the clocks change on or beside it. Its times are then a simple sum."""
+    midnight = start_of_day(day, zone)
+    offsets = {(midnight + days * DAY).astimezone(zone).utcoffset() for days in (-1, 0, 1, 2)}
+    return midnight if len(offsets) == 1 else None
+
+
 def times_of(cell: Cell) -> tuple[TimeOfDay, TimeOfDay | None] | None:
     """The time, or range of times, in a cell that holds nothing else. A bare number is none."""
-    if (elapsed := elapsed_in(cell)) is not None:
-        return TimeOfDay(elapsed if elapsed == DAY else elapsed % DAY), None
-    if not isinstance(cell, str) or len(cell) > 40:
+    if isinstance(cell, str):
+        if not cell or len(cell) > MAX_LENGTH_OF_TIMES or _DATE.match(cell):
+            return None
+        return _times_in(cell)
+    elapsed = elapsed_in(cell)
+    if elapsed is None:
         return None
-    text = plain(cell)
-    return range_in(text) or ((single, None) if (single := time_in(text)) else None)
+    return TimeOfDay(elapsed if elapsed == DAY else elapsed % DAY), None
+
+
+@functools.lru_cache(maxsize=8192)
+def _times_in(text: str) -> tuple[TimeOfDay, TimeOfDay | None] | None:
+    text = plain(text)
+    if times := range_in(text):
+        return times
+    single = time_in(text)
+    return (single, None) if single else None
 
 
 class Moments:
@@ -56,9 +86,10 @@ class Moments:
     ) -> None:
         self._dates = dates
         # A workbook's cell at midnight comes back as a bare date, and so does a whole serial number.
-        own, others = (_have_times(cells) for cells in (date_cells, written_like))
-        few_others = others if len(own) < 5 else []
-        self._bare_is_midnight = not time_cells and 2 * sum(own + few_others) >= max(len(own + few_others), 1)
+        have_times = _have_times(date_cells)
+        if len(have_times) < 5:
+            have_times += _have_times(written_like)
+        self._bare_is_midnight = not time_cells and 2 * sum(have_times) >= max(len(have_times), 1)
         numbers = [cell for cell in time_cells if isinstance(cell, float)]
         self._in_days = bool(numbers) and max(numbers) <= 1
         # 20.3 is a time typed as "20.30", unless the column could as well hold hours with decimals.
@@ -66,13 +97,15 @@ class Moments:
         self._typed_with_point = bool(hundredths - {0, 25, 50}) and max(hundredths) < 60
 
     def read(self, date_cell: Cell, time_cell: Cell = "") -> Moment:
+        if date_cell == "" and time_cell == "":
+            return _NO_MOMENT
         if only_times := times_of(date_cell):
             return Moment(None, *only_times)
         day, stamp = self._dates.read(date_cell) or (None, None)
         if not is_empty(time_cell):
             return Moment(day, *self._times(time_cell))
         if stamp is None:
-            return Moment(None, None)
+            return _NO_MOMENT
         if stamp.time is None and self._bare_is_midnight and _is_date_cell(date_cell):
             return Moment(day, MIDNIGHT)
         return Moment(day, stamp.time, stamp.until)

@@ -10,14 +10,22 @@ from plant.transfer.formats.sheets import Cell
 from plant.transfer.vocabulary import ZONES
 
 DAY = timedelta(days=1)
+# A workbook shows a duration of a day or more as a date early in 1900, and one from an old Mac in 1904.
+LAST_YEAR_OF_A_DURATION = 1904
 _TIME = re.compile(
-    r"(?P<hour>\d\d?)(?:(?:[:.h]|\s:\s)(?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+)?)?|h)?"
-    r"\s*(?:(?P<half>[ap])\.?\s?m\.?|uhr|hrs?|h)?"
+    r"(?:(?P<half_first>[ap])m )?"
+    r"(?P<hour>\d\d?)(?:(?:[:.hu]|\s:\s)(?P<minute>\d\d)(?:[:.](?P<second>\d\d)(?:[.,]\d+|:\d{3})?)?|h)?"
+    r"\s*(?:(?P<half>[ap])\.?\s?m\.?|uhr|uur|hrs?|hs|h)?"
     r"\s*(?P<zone>[a-z]{1,4})?(?:(?P<sign>[-+])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?",
     re.ASCII,
 )
+_DASH = re.compile("[\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}]")
+_MORNING, _AFTERNOON = re.compile("上午|午前|오전"), re.compile("下午|午後|오후")
+_EAST_ASIAN = re.compile(r"(\d\d?) ?[时時点點시] ?(\d\d?) ?[分분](?: ?(\d\d?) ?[秒초])?")
+# A slip of the hand at the end of a range, as in "19.00-19-16".
+_SLIP = re.compile(r"^(\d\d?)[-,](\d\d)\.?$")
 _RANGE = re.compile(
-    r"(?P<start>\d\d?[:.h]\d\d(?:[:.]\d\d)?\s*(?:[ap]\.?m\.?)?)\s*(?:-|~|to|s/d|s\.?d\.?|sampai|a|bis)\s*(?P<end>.+)",
+    r"(?P<start>\d\d?[:.h]\d\d(?:[:.]\d\d)?\s*(?:[ap]\.?m\.?)?)\s*(?:-|~|to|s/d|s\.?d\.?|sampai|a|bis|tot|às|à|até)\s*(?P<end>.+)",
     re.ASCII,
 )
 
@@ -32,22 +40,30 @@ MIDNIGHT = TimeOfDay(timedelta())
 
 
 def plain(text: str) -> str:
+    """In lower case, with single spaces and ordinary dashes, and with AM and PM for their East Asian words."""
     if not text.isascii():
-        text = re.sub("[\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}]", "-", unicodedata.normalize("NFKC", text))
+        text = _DASH.sub("-", unicodedata.normalize("NFKC", text))
+        text = text.replace("\N{LATIN CAPITAL LETTER I WITH DOT ABOVE}", "i")
+        text = _AFTERNOON.sub(" pm ", _MORNING.sub(" am ", text))
     return " ".join(text.lower().split())
+
+
+@functools.lru_cache(maxsize=8192)
+def since_midnight(clock: time) -> TimeOfDay:
+    seconds = round(clock.second + clock.microsecond / 1e6)
+    return TimeOfDay(timedelta(hours=clock.hour, minutes=clock.minute, seconds=seconds))
 
 
 @functools.lru_cache(maxsize=8192)
 def time_in(text: str) -> TimeOfDay | None:
     """Takes `plain` text. A bare number is no time."""
+    if not text.isascii():
+        text = _EAST_ASIAN.sub(lambda found: f"{found[1]}:{found[2]:0>2}:{found[3] or '':0>2}", text)
     match = _TIME.fullmatch(text.rstrip(". "))
-    if match is None or not (match["minute"] or match["half"]) or match["zone"] not in (None, *ZONES):
+    if match is None or match["zone"] not in (None, *ZONES):
         return None
-    hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
-    if match["half"] and hour <= 12:
-        hour = hour % 12 + (12 if match["half"] == "p" else 0)
-    elapsed = timedelta(hours=hour, minutes=minute, seconds=second)
-    if minute > 59 or second > 59 or elapsed > DAY or (match["half"] == "a" and hour > 12):
+    elapsed = _elapsed(match)
+    if elapsed is None:
         return None
     if match["sign"]:
         offset = timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
@@ -57,37 +73,49 @@ def time_in(text: str) -> TimeOfDay | None:
     return TimeOfDay(elapsed, timezone(timedelta(hours=ZONES[match["zone"]])) if match["zone"] else None)
 
 
+def _elapsed(match: re.Match[str]) -> timedelta | None:
+    half = match["half"] or match["half_first"]
+    if not (match["minute"] or half):
+        return None
+    hour, minute, second = int(match["hour"]), int(match["minute"] or 0), int(match["second"] or 0)
+    if minute > 59 or second > 59 or (half == "a" and hour > 12):
+        return None
+    if half and hour <= 12:
+        hour = hour % 12 + (12 if half == "p" else 0)
+    elapsed = timedelta(hours=hour, minutes=minute, seconds=second)
+    return elapsed if elapsed <= DAY else None
+
+
 def range_in(text: str) -> tuple[TimeOfDay, TimeOfDay] | None:
     """Such as "20.00-22.00". Takes `plain` text."""
-    if match := _RANGE.fullmatch(text):
-        # A slip of the hand, as in "19.00-19-16".
-        start, end = (
-            time_in(match["start"].strip()),
-            time_in(re.sub(r"^(\d\d?)[-,](\d\d)\.?$", r"\1:\2", match["end"])),
-        )
-        if start and end:
-            if start.zone is None:
-                start = start._replace(zone=end.zone)
-            return start, end
-    return None
+    match = _RANGE.fullmatch(text)
+    if match is None:
+        return None
+    start = time_in(match["start"].strip())
+    end = time_in(_SLIP.sub(r"\1:\2", match["end"]))
+    if start is None or end is None:
+        return None
+    return TimeOfDay(start.elapsed, end.zone), end
 
 
 def elapsed_in(cell: Cell) -> timedelta | None:
-    """The time in a workbook's time cell. One of 24 hours or more shows as a date early in 1900."""
+    """The time in a workbook's time cell."""
+    if isinstance(cell, str):
+        return None
+    if isinstance(cell, time):
+        return since_midnight(cell).elapsed
     if isinstance(cell, timedelta):
         return timedelta(seconds=round(cell.total_seconds()))
-    if isinstance(cell, time):
-        return elapsed_in(datetime.combine(date(1899, 12, 31), cell))
-    if isinstance(cell, date) and cell.year <= 1904:
+    if isinstance(cell, date) and cell.year <= LAST_YEAR_OF_A_DURATION:
         moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time.min)
-        # Spreadsheets count a 29 February 1900 that never was, and old Macs start in 1904.
-        if moment.year == 1904:
-            origin = date(1904, 1, 1)
-        else:
-            origin = (
-                date(1899, 12, 31)
-                if date(1899, 12, 31) <= moment.date() < date(1900, 3, 1)
-                else date(1899, 12, 30)
-            )
-        return elapsed_in(moment - datetime.combine(origin, time.min))
+        return elapsed_in(moment - datetime.combine(_day_zero(moment.date()), time.min))
     return None
+
+
+def _day_zero(day: date) -> date:
+    if day.year == 1904:
+        return date(1904, 1, 1)
+    # Spreadsheets count a 29 February 1900 that never was.
+    if date(1899, 12, 31) <= day < date(1900, 3, 1):
+        return date(1899, 12, 31)
+    return date(1899, 12, 30)

@@ -19,6 +19,8 @@ from plant.transfer.vocabulary import CURRENCIES, HEADER_WORDS, MULTIPLES, words
 
 from .rows import row_list
 
+MAX_LENGTH = 60
+MAX_AMOUNT = 10**15
 _SIGN = r"[A-Z]{0,2}[$€£¥₹]"
 _MARKED = re.compile(
     rf"^(-?)\s*([A-Z]{{3}}|Rp|rp|RP|RM|{_SIGN})(?:(?<=[pP])\.)?\s*|\s*(?:([A-Z]{{3}}|[$€£¥₹])|[,.]-)$"
@@ -42,10 +44,15 @@ def _codes(mark: str) -> frozenset[str]:
 
 def _split(cell: Cell) -> tuple[Cell, list[str]]:
     """The number, and the currencies written around it. Other letters, such as MIO, stay and spoil it."""
-    if not isinstance(cell, str) or len(cell) > 60:
+    if not isinstance(cell, str) or cell.isdecimal() or len(cell) > MAX_LENGTH:
         return cell, []
-    marks = [mark for found in _MARKED.finditer(cell) if (mark := found[2] or found[3])]
-    return (_MARKED.sub(lambda found: found[1] or "", cell), marks) if all(map(_codes, marks)) else (cell, [])
+    marks = []
+    for found in _MARKED.finditer(cell):
+        if mark := found[2] or found[3]:
+            marks.append(mark)
+    if not all(map(_codes, marks)):
+        return cell, []
+    return _MARKED.sub(lambda found: found[1] or "", cell), marks
 
 
 class Amounts(Numbers):
@@ -53,8 +60,9 @@ class Amounts(Numbers):
 
     def __init__(self, mapped: Mapped, field: str, choices: Choices, findings: Findings) -> None:
         label = mapped.label(field)
-        super().__init__(label, (_split(cell)[0] for cell in mapped.cells(field)), choices, findings)
+        super().__init__(label, [_split(cell)[0] for cell in set(mapped.cells(field))], choices, findings)
         self._mapped, self._field = mapped, field
+        self._rounded: dict[Decimal, Decimal] = {}
         per = _PER.search(label) if field == "unit_price" else None
         # How many pieces the header says that a price is for.
         self.pieces = int(re.sub(r"\D", "", per[1])) if per else 1
@@ -69,22 +77,31 @@ class Amounts(Numbers):
 
     def exact(self, cells: list[Cell]) -> Decimal | None:
         cell = self._mapped.cell(cells, self._field)
-        if (amount := self.read(_split(cell)[0])) is None:
+        amount = self.read(_split(cell)[0])
+        if amount is None:
             return None
-        if abs(amount := amount * self._multiple) >= 10**15:
+        if self._multiple > 1:
+            amount *= self._multiple
+        if abs(amount) >= MAX_AMOUNT:
             raise CellError(_("%(value)s is too large an amount.") % {"value": quoted(text_of(cell))})
         return amount
 
     def rounded(self, cells: list[Cell]) -> Decimal | None:
         amount = self.exact(cells)
-        return None if amount is None else round(amount, 2)
+        if amount is None:
+            return None
+        # Equal amounts share one value, which saves memory in a large log.
+        if amount not in self._rounded:
+            self._rounded[amount] = round(amount, 2)
+        return self._rounded[amount]
 
     def currencies(self, cells: list[Cell]) -> tuple[str, ...]:
         """As they are written. Nothing is the same in any currency, so it has none."""
-        if not self.exact(cells):
-            return ()
-        own = [*_split(self._mapped.cell(cells, self._field))[1], self._mapped.name(cells, "currency")]
-        return tuple(filter(None, own)) or tuple(self._in_header)
+        marks = _split(self._mapped.cell(cells, self._field))[1]
+        if "currency" in self._mapped.columns and (named := self._mapped.name(cells, "currency")):
+            marks.append(named)
+        written = tuple(marks or self._in_header)
+        return written if written and self.exact(cells) else ()
 
     def _mark_in_doubt(self, text: str) -> str:
         # Money has two decimals at most, unless it is counted in millions.
@@ -99,12 +116,25 @@ class Priced(Protocol):
     def currencies(self) -> tuple[str, ...]: ...
 
 
+def _meanings(mark: str) -> frozenset[str]:
+    return _codes(mark) or frozenset([mark.upper()])
+
+
+def _commonest_currency(rows: Sequence[Priced]) -> tuple[str, str]:
+    """Its code, and the most exact of the ways in which the rows write it."""
+    marks: Counter[str] = Counter()
+    for row in rows:
+        marks.update(dict.fromkeys(row.currencies, 1))
+    votes: Counter[str] = Counter()
+    for mark, count in marks.items():
+        votes.update(dict.fromkeys(sorted(_meanings(mark)), count))
+    [(code, _count)] = votes.most_common(1)
+    fitting = [mark for mark in marks if code in _meanings(mark)]
+    return code, min(fitting, key=lambda mark: len(_meanings(mark)))
+
+
 def in_other_currencies(rows: Sequence[Priced], currency: str, findings: Findings) -> Iterator[Rejected]:
     """The rows of one site that cannot be in its currency or, if it has none, in that of most rows."""
-
-    def meanings(mark: str) -> frozenset[str]:
-        return _codes(mark) or frozenset([mark.upper()])
-
     marked = [row for row in rows if row.currencies]
     if not marked:
         return
@@ -112,14 +142,7 @@ def in_other_currencies(rows: Sequence[Priced], currency: str, findings: Finding
         name = currency
         problem = _("The amount is in %(found)s, but the site's currency is %(currency)s. Convert it first.")
     else:
-        marks = Counter(mark for row in marked for mark in dict.fromkeys(row.currencies))
-        votes: Counter[str] = Counter()
-        for mark, count in marks.items():
-            votes.update(dict.fromkeys(sorted(meanings(mark)), count))
-        [(currency, _count)] = votes.most_common(1)
-        name = min(
-            (mark for mark in marks if currency in meanings(mark)), key=lambda each: len(meanings(each))
-        )
+        currency, name = _commonest_currency(marked)
         problem = _(
             "The amount is in %(found)s, but others in the file are in %(currency)s. Convert it first."
         )
@@ -129,5 +152,5 @@ def in_other_currencies(rows: Sequence[Priced], currency: str, findings: Finding
         agreeing = [row.row for row in marked if name in row.currencies]
         findings.remark(remark % {"currency": quoted(name), "rows": row_list(agreeing)})
     for row in marked:
-        if other := [mark for mark in row.currencies if currency not in meanings(mark)]:
+        if other := [mark for mark in row.currencies if currency not in _meanings(mark)]:
             yield Rejected(row.row, problem % {"found": quoted(other[0]), "currency": quoted(name)})

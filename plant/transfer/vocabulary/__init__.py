@@ -72,6 +72,8 @@ HEADERS: dict[str, dict[str, dict[str, int]]] = {
 }
 HEADER_WORDS = {field: set(_listed(text)) for field, text in _DATA["header_words"].items()}
 UNITS = _by_word(_DATA["units"])
+UNITS_IN_CELLS = UNITS | _by_word(_DATA["units_after_a_number"])
+AND = set(_listed(_DATA["words"]["and"]))
 PERIODS = {word: float(Fraction(days)) for word, days in _by_word(_DATA["periods"]).items()}
 KINDS = _by_word(_DATA["kinds"])
 STATES = _by_word(_DATA["states"])
@@ -90,6 +92,7 @@ CURRENCIES = {
 }
 ZONES: dict[str, int] = _DATA["zones"]
 _EMPTY = {"", *(word.strip() for word in _DATA["words"]["empty"].split("|"))}
+MAX_LENGTH_OF_AN_EMPTY_WORD = max(len(word) for word in _EMPTY if word != word.upper())
 _MONTHS = _by_word(_DATA["months"])
 
 
@@ -97,7 +100,7 @@ def is_empty(cell: object) -> bool:
     """Whether the cell tells nothing. An error tells nothing either, but `read_rows` rejects its row."""
     if not isinstance(cell, str):
         return False
-    if len(cell) <= 10 and cell.lower() in _EMPTY:
+    if cell in _EMPTY or (len(cell) <= MAX_LENGTH_OF_AN_EMPTY_WORD and cell.lower() in _EMPTY):
         return True
     return cell[0] in _ERROR_STARTS and is_error(cell)
 
