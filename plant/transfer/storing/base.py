@@ -11,7 +11,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from plant.accounts.models import User
-from plant.assets.models import Asset, Level, Site
+from plant.assets.models import Asset, FormerTag, Level, Site
 from plant.assets.names import key_of
 from plant.assets.services.sites import checked_zone, create_site
 from plant.assets.services.tree import check_asset
@@ -194,6 +194,9 @@ class Importer(ABC):
                 key_of(self.mapped.name(cells, "parent")) for _number, cells in self.mapped.table.records()
             }
         knowing = set(Asset.objects.filter(site__in=visible, key__in=keys).values_list("site", flat=True))
+        knowing |= set(
+            FormerTag.objects.filter(site__in=visible, key__in=keys).values_list("site", flat=True)
+        )
         if len(knowing) == 1:
             return next(site.asset.tag for site in visible if site.pk in knowing)
         tags = tuple(site.asset.tag for site in visible)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from plant.assets.local_time import end_of_day
-from plant.assets.models import Asset, EquipmentClass, Holiday, Level, Site
+from plant.assets.models import Asset, EquipmentClass, FormerTag, Holiday, Level, Site
 from plant.assets.names import key_of
 from plant.assets.services import sites, spans, tree
 from plant.assets.services.classes import class_named
@@ -221,6 +221,9 @@ class HierarchyImporter(Importer):
     def _place_all(self, site: Site, rows: dict[str, AssetRow]) -> None:
         """Generation by generation, so that the order of the rows does not matter."""
         assets = {asset.key: asset for asset in site.assets.select_related("parent")}
+        former = FormerTag.objects.filter(site=site).exclude(key__in=assets).select_related("asset")
+        merged = {each.key: each.asset for each in former}
+        assets |= merged
         are_parents = {key_of(row.parent) for row in rows.values()}
         while rows:
             ready = [row for row in rows.values() if key_of(row.parent) not in rows]
@@ -238,7 +241,10 @@ class HierarchyImporter(Importer):
                             _("Its parent %(tag)s is not stored, and is in no accepted row.")
                             % {"tag": quoted(row.parent)}
                         )
-                    if stored := assets.get(key_of(row.tag)):
+                    if kept := merged.get(key_of(row.tag)):
+                        # The row describes an asset that is gone, and must not overwrite the one that stayed.
+                        self._accepted.append((row.row, kept, "same"))
+                    elif stored := assets.get(key_of(row.tag)):
                         assets[stored.key] = self._update(stored, parent, row, site)
                     else:
                         new.append(
