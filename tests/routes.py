@@ -62,7 +62,7 @@ RULES = [
         ADMINS,
         """site-add classes users user-add class:class asset-add:machine asset-edit:machine asset-move:machine
         asset-retire:machine site:site span-add:site span:span rcm-scales:site user-edit:user user-changes:user
-        asset-merge:machine asset-copy:machine
+        asset-merge:machine asset-copy:machine silences
         asset-restore:machine! holiday-remove:holiday! system-needs:line! import-undo:import!""",
     ),
 ]

@@ -6,6 +6,7 @@ It needs no PostgreSQL programs, and goes into any version of the server. Sessio
 import contextlib
 import json
 import os
+import secrets
 import tempfile
 import time
 import zipfile
@@ -26,6 +27,7 @@ FORMAT = 1
 MANIFEST = "manifest.json"
 DRAFT = ".rawat-backup-"
 CHUNK = 2**20
+MIN_SKIPPED_IDS = 1_000_000
 Migration = tuple[str, str]
 
 
@@ -164,6 +166,10 @@ def _restore(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
                 raise ValueError
             for column, last in described["counters"].items():
                 cursor.execute("SELECT setval(pg_get_serial_sequence(%s, %s), %s)", [name, column, last])
+        # An export that is newer than the backup names events that are now gone. No new one may take their ids.
+        skipped = MIN_SKIPPED_IDS + secrets.randbelow(9 * MIN_SKIPPED_IDS)
+        events = "pg_get_serial_sequence('downtime_event', 'id')"
+        cursor.execute(f"SELECT setval({events}, nextval({events}) + %s)", [skipped])
         connection.check_constraints()
         for name in quoted:
             cursor.execute(f"ALTER TABLE {name} ENABLE TRIGGER USER")

@@ -26,6 +26,7 @@ from .models import METHOD, Analysis, AnalysisSettings, LeftOut
 from .models.choices import Basis
 from .models.results import FRESH_FOR, FRESH_WHILE_DOWN, packed, packed_lives
 from .notes import CAUTIONS, notes_on_log
+from .silences import silences_of
 from .totals import ALL_TIME, Totals, downtime_between, totals_between
 
 YEAR = YEAR_DAYS * 86_400
@@ -61,6 +62,9 @@ def assess(logs: list[MachineLog]) -> list[Assessment]:
     for log, histories in zip(logs, by_machine, strict=True):
         analyses = [_analysis(each, next(fits), settings.get(each.asset.pk, usual)) for each in histories]
         whole = next(each for each in histories if each.asset == log.machine)
+        silences = [silence.as_note(log.site.zone) for silence in silences_of(whole.clock)]
+        for analysis in analyses:
+            analysis.notes += silences
         assessments.append(Assessment(log, analyses, days_of(whole, failure_costs_of(analyses))))
     return assessments
 

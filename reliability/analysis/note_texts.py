@@ -50,6 +50,12 @@ def text_of(note: dict[str, Any]) -> str:
                 "Its breakdowns have a date but no time, and come only days apart. No life can then be shorter "
                 "than a day, which looks like wear-out, so no interval is advised."
             )
+        case "silent_years":
+            facts |= {day: formats.spelled_out(note[day]) for day in ("first_day", "last_day")}
+            text = _(
+                "The machine has no event from %(first_day)s to %(last_day)s, though it otherwise breaks down "
+                "often. If it was not there, that time makes it look more reliable than it is."
+            )
         case "no_lengths":
             text = _("No breakdown has a length, so its downtime and availability are not known.")
         case "assumed_durations":

@@ -16,6 +16,7 @@ from reliability.analysis.models import Analysis
 from reliability.analysis.note_texts import text_of
 
 from .scope import Period, Scope
+from .silences import silent_machines
 
 SHOWN, MOST_SHOWN = 6, 300
 LEFT_OPEN = timedelta(days=1)
@@ -102,6 +103,7 @@ def _flaws(scope: Scope, most: int) -> Iterator[Flaw]:
             for each in suspect[:most]
         ],
     )
+    yield _silent_years(scope, most)
     yield of_events(
         "long",
         _("Breakdowns of over 30 days"),
@@ -122,3 +124,19 @@ def _flaws(scope: Scope, most: int) -> Iterator[Flaw]:
         breakdowns.filter(failure_mode=None),
         scope.log_url(lacks="mode"),
     )
+
+
+def _silent_years(scope: Scope, most: int) -> Flaw:
+    silent = silent_machines(scope.assets)
+    examples = []
+    for each in silent[:most]:
+        mending = f"{reverse('silences')}?asset={each.machine.pk}"
+        period = _("No event from %(first)s to %(last)s") % {"first": each.first_day, "last": each.last_day}
+        examples.append(
+            (str(each.machine), mending if scope.user.is_admin else each.machine.get_absolute_url(), period)
+        )
+    why = _(
+        "If a machine was not there, those years make it look more reliable than it is. An admin can say when it was."
+    )
+    of_all = f"{reverse('silences')}?asset={scope.top.pk if scope.top else ''}" if scope.user.is_admin else ""
+    return Flaw("silent", _("Silent years"), why, len(silent), examples, of_all)

@@ -101,6 +101,11 @@ class Scope:
             period = Period(month_after(top.site.today if top else timezone.localdate(), 1 - int(preset)))
         return cls(request.user, top, period, form, preset)
 
+    @classmethod
+    def of_asset(cls, user: User, top: Asset) -> "Scope":
+        """For all time."""
+        return cls(user, top, Period(), ScopeForm({}), "")
+
     @property
     def today(self) -> date:
         return self.top.site.today if self.top else timezone.localdate()

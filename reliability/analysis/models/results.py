@@ -18,7 +18,7 @@ from reliability.methods.arrays import Floats
 from reliability.methods.evidence import Borrowed
 
 # Raise this with any change to what is calculated or stored, and every stored result becomes stale.
-METHOD = 1
+METHOD = 2
 # While the records are kept up, ages and open stops grow with the clock alone.
 FRESH_FOR = timedelta(hours=6)
 FRESH_WHILE_DOWN = timedelta(minutes=5)

@@ -13,7 +13,7 @@ from plant.pages import formats
 from plant.pages.exports import export, wants_export
 from plant.work.models import Origin, Task
 from plant.work.origins import with_moves
-from reliability.analysis import charts, exports, notes, wording
+from reliability.analysis import charts, exports, notes, silences, wording
 from reliability.analysis.forms import TargetForm
 from reliability.analysis.key_figures import key_figures
 from reliability.analysis.models import Analysis
@@ -24,6 +24,7 @@ from reliability.methods import Law
 from .opening import Context, with_analysis
 
 TIMELINE_EVENTS = 1000
+SHOWN_APART = {*notes.CAUTIONS, silences.CODE}
 
 
 @with_analysis
@@ -71,7 +72,8 @@ def asset_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpR
         is_adopted=any(task.asset_id == speaker.pk and task.origin == Origin.ADVICE for task in tasks),
         age_sentence=wording.age_sentence(speaker),
         cautions=[text_of(note) for note in speaker.notes if note["code"] in notes.CAUTIONS],
-        notes=[text_of(note) for note in speaker.notes if note["code"] not in notes.CAUTIONS],
+        notes=[text_of(note) for note in speaker.notes if note["code"] not in SHOWN_APART],
+        silences=[text_of(note) for note in analysis.notes if note["code"] == silences.CODE],
         own_notes=[text_of(note) for note in analysis.notes] if speaker != analysis else [],
         law_text=law and f"{wording.FAMILY_NAMES[law.family]}: {wording.parameters(law.as_dict())}",
         modes=_modes(analysis),
