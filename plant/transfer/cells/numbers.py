@@ -111,27 +111,3 @@ class Numbers:
         facts = {"value": quoted(text), "column": quoted(self._label)}
         self._findings.ask(Question("decimal", question % facts, "decimal", options=tuple(MARKS)))
         raise UnsettledError
-
-
-class Counts(Numbers):
-    """Numbers of pieces, which may carry a unit such as PCS."""
-
-    def __init__(self, label: str, cells: Iterable[Cell], choices: Choices, findings: Findings) -> None:
-        bare = [_without_unit(cell) for cell in cells]
-        super().__init__(label, bare, choices, findings)
-        self._has_plain_ones = any(re.fullmatch(r"[1-9]\d*", text_of(cell)) for cell in bare)
-
-    def read(self, cell: Cell) -> Decimal | None:
-        count = super().read(_without_unit(cell))
-        # A formula's result may be a hair off a whole number.
-        return round(count, 6) if count and abs(count) < 10**15 else count
-
-    def _mark_in_doubt(self, text: str) -> str:
-        # SAP writes every quantity with three decimals, so its 4.000 is four.
-        if text.endswith("000") and not self._has_plain_ones:
-            return super()._mark_in_doubt(text)
-        return thousands_apart(text)
-
-
-def _without_unit(cell: Cell) -> Cell:
-    return re.sub(r"(?<=\d) ?[A-Z]{3}$", "", cell) if isinstance(cell, str) else cell

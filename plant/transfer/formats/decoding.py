@@ -3,9 +3,9 @@
 import codecs
 import re
 
-import charset_normalizer
 from django.utils.translation import gettext as _
 
+from .code_pages import WESTERN, is_chinese_that_passes_for_utf8, likeliest_code_page
 from .sheets import UnreadableError
 from .texts import CONTROL, without_controls
 
@@ -15,9 +15,6 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-WESTERN = "cp1252"
-# The code pages in which Windows saves text.
-_OTHERS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "gb18030", "cp950", "cp932", "cp949"]
 _DECLARATION = re.compile(
     rb"""<(?:\?xml|meta)\s[^<>]*(?:encoding|charset)\s*=\s*["']?([\w-]+)""", re.IGNORECASE
 )
@@ -54,10 +51,12 @@ def decode(content: bytes, encoding: str = "", *, declared: str = "") -> tuple[s
             raise UnreadableError(_("The file cannot be read as “%(name)s”.") % {"name": encoding}) from None
     if name := _wide_encoding(content):
         return _checked(content.decode(name, "replace")), ""
+    if not declared and is_chinese_that_passes_for_utf8(content):
+        return _checked(content.decode("gb18030")), "gb18030"
     for name in ("utf-8", declared, _declared_within(content)):
         if (text := _strictly(content, name)) is not None:
             return _checked(text), ""
-    name = _likeliest(content)
+    name = likeliest_code_page(content)
     return _checked(content.decode(name, "rawat-western")), "" if name == "utf-8" else name
 
 
@@ -86,27 +85,6 @@ def _strictly(content: bytes, name: str) -> str | None:
         return content.decode(_AS_WINDOWS_WRITES.get(name, name))
     except (LookupError, ValueError):
         return None
-
-
-def _likeliest(content: bytes) -> str:
-    sample = b"\n".join([line for line in content[:2_000_000].splitlines() if not line.isascii()][:500])
-    as_utf8 = sample.decode(errors="replace")
-    strays = as_utf8.count("\ufffd")
-    if (
-        content.startswith(codecs.BOM_UTF8)
-        or not sample
-        or len(re.findall(r"[^\x00-\x7f]", as_utf8)) >= 2 * strays
-    ):
-        return "utf-8"
-    # Western words have an accent here and there; other scripts make long runs of high bytes.
-    runs = [len(run) for run in re.findall(rb"[\x80-\xff]+", sample)]
-    if sum(length for length in runs if length > 2) < 0.3 * sum(runs):
-        return WESTERN
-    # Cyrillic is mostly small letters, which lie at the top of its code page. Short samples fool the detector.
-    if len(re.findall(rb"[\xe0-\xff]", sample)) > 0.7 * sum(runs):
-        return "cp1251"
-    best = charset_normalizer.from_bytes(sample, cp_isolation=_OTHERS).best()
-    return best.encoding if best else WESTERN
 
 
 def _checked(text: str) -> str:

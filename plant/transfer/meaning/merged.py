@@ -6,9 +6,9 @@ from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import Cell, Row
 
 # These stand in a total row, but are no amounts.
-_FOR_EACH_ROW = {"currency", "unit", "severity", "occurrence", "detection"}
+_FOR_EACH_ROW = {"currency", "unit", "severity", "occurrence", "detection", "rpn"}
 # These would be counted twice too, though no total row adds them up.
-_ALSO_ONCE = {"minutes", "time", "count", "on_order", "yearly_use"}
+_ALSO_ONCE = {"minutes", "time", "count", "failures", "suspensions", "on_order", "yearly_use"}
 
 
 def with_amounts_once(mapped: Mapped, rows: list[Row], amounts: Iterable[str]) -> list[Row]:

@@ -8,12 +8,13 @@ from typing import TypeVar
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from plant.transfer.cells.flags import yes_or_no
 from plant.transfer.cells.numbers import is_number
 from plant.transfer.choices import CellError, Findings, Rejected, UnsettledError, quoted
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.columns.table import Column, is_total_row
 from plant.transfer.formats.sheets import Cell, text_of
-from plant.transfer.vocabulary import NO, YES, fold, is_empty, is_error
+from plant.transfer.vocabulary import fold, is_empty, is_error
 
 from .errors import errors_by_row, remark_on_failed_columns
 from .merged import with_amounts_once
@@ -25,7 +26,6 @@ SiteOf = Callable[[str], tuple[str, tzinfo] | None]
 MAX_CELLS_IN_A_NOTE = 3
 # What a formula gives while the cells that it refers to are empty.
 _ZERO = re.compile(r"0[0:.,]*|FALSE")
-_WHOLE = re.compile(r"^([01])[.,]0+$")
 
 
 def read_rows(
@@ -127,10 +127,10 @@ def row_list(numbers: list[int]) -> str:
 def flag_in(cell: Cell) -> bool | None:
     if is_empty(cell):
         return None
-    word = fold(_WHOLE.sub(r"\1", text_of(cell)))
-    if word not in YES and word not in NO:
+    flag = yes_or_no(cell)
+    if flag is None:
         raise CellError(_("%(value)s is neither yes nor no.") % {"value": quoted(text_of(cell))})
-    return word in YES
+    return flag
 
 
 def reason_of(error: ValidationError) -> str:

@@ -1,5 +1,7 @@
 """Encodings, workbooks and markup, and files that are damaged or too large."""
 
+# ruff: noqa: RUF001
+
 import io
 import zipfile
 from datetime import date, datetime, time, timedelta
@@ -7,6 +9,7 @@ from datetime import date, datetime, time, timedelta
 import pytest
 
 from plant.transfer.formats import sheets, workbooks
+from plant.transfer.formats.decoding import decode
 from tests.workbooks import ods, xls, xlsx
 
 ONE = [("Pump", "2024-03-15 13:55", 1.5)]
@@ -21,17 +24,61 @@ def test_encodings(read, encoding):
 
 
 def test_cyrillic_wide_letters_and_a_full_stop(read):
-    assert read("asset,start\nНасос,2024-03-15".encode("cp1251"))[0][0] == "Насос"  # noqa: RUF001
+    assert read("asset,start\nНасос,2024-03-15".encode("cp1251"))[0][0] == "Насос"
     assert {
         event[0] for event in read("asset,start\nP1,2024-03-15\n\uff30\uff11,2024-03-16\nP1.,2024-03-17")
     } == {"P1"}
 
 
+FEW_WORDS = {
+    "gb18030": ["泵", "电机", "水泵,漏水", "空压机", "包装机,故障", "1号线"],
+    "cp949": ["펌프", "모터,고장", "압축기", "컨베이어", "1호기"],
+    "cp950": ["馬達", "空壓機,故障", "幫浦,漏水"],
+    "cp932": ["ポンプ", "搬送装置", "ﾓｰﾀｰ故障"],
+    "cp874": ["ปั๊มน้ำ", "มอเตอร์", "เครื่องอัด"],
+    "cp1251": ["Насос", "НАСОС,ТЕЧЬ", "Конвеєр"],
+    "cp866": ["Насос,течь"],
+    "cp1253": ["Αντλία,διαρροή"],
+    "cp1256": ["مضخة,تسرب"],
+    "cp1254": ["Taşıyıcı", "Pres,arıza", "Değirmen,SIKIŞMA"],
+    "cp1250": ["Sprężarka", "Łożysko", "Čerpadlo,těsnění", "Szivattyú,tömítés,hűtő"],
+    "cp1252": [
+        "Kühler",
+        "Presse à balles",
+        "Máquina nº 2,AÇÃO",
+        "Pump\xa0,90 °C",
+        "È ferma",
+        "Ø 20,5 m³",
+        "Mølle",
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("encoding", "words"), [(encoding, words) for encoding, listed in FEW_WORDS.items() for words in listed]
+)
+def test_a_few_words_tell_the_code_page(encoding, words):
+    text = f"asset,description\n{words}"
+
+    assert decode(text.encode(encoding)) == (text, encoding)
+
+
+@pytest.mark.parametrize("text", ["Pompă,ș", "90˚,Ku\u0308hler", "Bơm", "水泵", "Nasos,sızma,ə", "é,ü"])
+def test_a_few_words_in_utf8_stay_so(text):
+    assert decode(text.encode()) == (text, "")
+
+
+def test_a_row_in_windows_code_page_among_rows_in_utf8():
+    content = "Kühler\nНасос\n".encode() + "Mühle".encode("cp1252")
+
+    assert decode(content) == ("Kühler\nНасос\nMühle", "")
+
+
 def test_an_encoding_that_cannot_be_told_is_named_and_can_be_given(dry_run, read):
-    content = "asset,start\nSprężarka,2024-03-15".encode("cp1250")
+    content = "asset,start\nPompă,2024-03-15".encode("cp1250")  # the same bytes as "Pompã"
 
     assert "read as cp1252" in " ".join(dry_run(content)["remarks"])
-    assert read(content, "--encoding", "cp1250")[0][0] == "Sprężarka"
+    assert read(content, "--encoding", "cp1250")[0][0] == "Pompă"
 
 
 @pytest.mark.parametrize("write", [xlsx, xls, ods])
