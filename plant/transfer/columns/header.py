@@ -44,7 +44,7 @@ def column_names(rows: list[Row], place: int, subject: str) -> tuple[list[list[s
         return [], 0
     number, own = rows[place][0], _texts(rows[place][1])
     below = _texts(rows[place + 1][1]) if place + 1 < len(rows) and rows[place + 1][0] == number + 1 else []
-    if _continues_header(below, subject):
+    if _continues_header(own, below, subject):
         return _stacked(own, below, upper_first=True), 1
     above = _texts(rows[place - 1][1]) if place and rows[place - 1][0] == number - 1 else []
     named = list(filter(None, own))
@@ -68,15 +68,24 @@ def _fields_named(cells: list[Cell], subject: str) -> int:
     return min(len(known), sum(cell != "" for cell in cells))
 
 
-def _continues_header(texts: list[str], subject: str) -> bool:
-    if subject == "fmea" and _ratings_named(texts) > 1 and not any(map(is_number, texts)):
-        return True  # such as G, F and D under the band "Criticité", whatever stands beside them
-    return any(texts) and all(_is_header_text(text, subject) for text in texts if text)
+def _continues_header(upper: list[str], lower: list[str], subject: str) -> bool:
+    if subject == "fmea" and _has_ratings_under_a_band(upper, lower):
+        return True
+    return any(lower) and all(_is_header_text(text, subject) for text in lower if text)
 
 
-def _ratings_named(texts: list[str]) -> int:
-    written = {spelling for text in texts for spelling in spellings(text)}
-    return sum(not written.isdisjoint(HEADERS["fmea"][rating]) for rating in RATINGS)
+def _has_ratings_under_a_band(upper: list[str], lower: list[str]) -> bool:
+    """Such as G, F and D under "Criticité", whatever stands beside them.
+
+    In a record, such letters would each have a header of their own.
+    """
+    places = []
+    for place, text in enumerate(lower):
+        if any(word in HEADERS["fmea"][rating] for word in spellings(text) for rating in RATINGS):
+            places.append(place)
+    tops = [upper[place] if place < len(upper) else "" for place in places]
+    is_banded = len(set(tops) - {""}) < len(tops)
+    return len(places) > 1 and is_banded and not any(map(is_number, lower))
 
 
 def _is_header_text(text: str, subject: str) -> bool:

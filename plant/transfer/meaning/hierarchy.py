@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from plant.assets.models import MONEY_FIELDS, Level
+from plant.assets.models import MONEY_FIELDS
 from plant.assets.names import key_of
 from plant.transfer.cells.dates import Dates
 from plant.transfer.cells.moments import Moments
@@ -120,7 +120,8 @@ class _Reader:
     def _name(self, cells: list[Cell], field: str) -> str:
         """Empty where the cell says that there is none, as "Not applicable" does."""
         name = self._mapped.name(cells, field)
-        return "" if fold(name) in WORDS["not_applicable"] else name
+        # Written without its stroke, NA may well be a tag.
+        return "" if fold(name) in WORDS["not_applicable"] and name.upper() != "NA" else name
 
     def _level(self, cells: list[Cell]) -> str:
         level = self._mapped.name(cells, "level")
@@ -160,21 +161,13 @@ class _Reader:
         # A name that stands in for the tag of a stored machine must not rename that machine.
         if "tag" not in mapped.columns and mapped.columns.keys() & {"area", "line", "component"}:
             row.details.pop("name", None)
-        details = {"planned_hours": planned and float(planned), "class": self._class(row, cells)}
+        details = {"planned_hours": planned and float(planned), "class": self._name(cells, "class")}
+        row.is_classless = fold(text_of(mapped.cell(cells, "class"))) in WORDS["not_applicable"]
         for name, reader in self._amounts.items():
             details[name] = reader.rounded(cells)
             self._owner(row, name).currencies += reader.currencies(cells)
         for name, value in _given(details).items():
             self._owner(row, name).details[name] = value
-
-    def _class(self, row: AssetRow, cells: list[Cell]) -> str:
-        """In a list without levels, a "type" may be the level itself."""
-        written = text_of(self._mapped.cell(cells, "class"))
-        level = None if "level" in self._mapped.columns else LEVELS.get(fold(written))
-        row.is_classless = fold(written) in WORDS["not_applicable"] or level in (Level.SITE, Level.GROUP)
-        if level:
-            row.likely_level = Level.GROUP if row.is_classless else Level.MACHINE
-        return "" if level else self._name(cells, "class")
 
     def _add_dates(self, row: AssetRow, cells: list[Cell]) -> None:
         mapped = self._mapped

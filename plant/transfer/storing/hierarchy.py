@@ -30,6 +30,7 @@ from plant.transfer.meaning.tree.asset_rows import AssetRow
 from plant.transfer.meaning.tree.building import build_tree
 
 from .base import Importer, Progress, check_site_count
+from .merged_assets import without_merged_assets
 
 MAX_ASSETS = 50_000
 
@@ -54,7 +55,10 @@ class HierarchyImporter(Importer):
             site = self.store_site(key)
             self.effects.note_spans(site, "before")
             stored = list(site.assets.select_related("parent"))
-            unique = self._without_repeats(build_tree(rows, stored, self.mapped, self.choices, self.findings))
+            current = without_merged_assets(rows, site, stored, self.findings)
+            unique = self._without_repeats(
+                build_tree(current, stored, self.mapped, self.choices, self.findings)
+            )
             currency = unique[key].settings.get("currency", "") if key in unique else ""
             kept = self.in_currency(list(unique.values()), currency.upper() or site.currency)
             unique = {key_of(row.tag): row for row in kept}

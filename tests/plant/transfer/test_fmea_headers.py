@@ -97,6 +97,13 @@ def test_a_product_that_does_not_fit_its_ratings_is_pointed_out(answer_to):
     assert "“C” is not the product of the ratings in row 3." in " ".join(answer["remarks"])
 
 
+def test_letters_in_the_first_record_are_no_header(answer_to):
+    assert (
+        len(answer_to("Component,Failure mode,Hidden,Consequence\nPump,Leak,N,S\nFan,Noise,Y,O")["modes"])
+        == 2
+    )
+
+
 def test_the_number_of_a_function_is_no_frequency(answer_to):
     [mode] = answer_to("F,Function,Failure mode\n1,Pump water,Leak")["modes"]
     assert mode["occurrence"] is None

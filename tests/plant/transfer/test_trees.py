@@ -6,6 +6,7 @@ import pytest
 import xlsxwriter
 
 from plant.assets.models import Asset
+from plant.assets.services.tree import add_asset
 from tests.records import run, run_json
 
 
@@ -64,7 +65,14 @@ def test_a_class_tells_a_machine_with_components_from_an_area(imported):
 
 
 def test_without_classes_the_names_tell_and_unused_levels_may_be_zeros(tree_in):
-    rows = ["1-0-0,Pump house", "1-1-0,Feed pump", "1-1-1,Motor", "1-1-2,Seal", "1-2-0,Pumps", "1-2-1,Pump A"]
+    rows = [
+        "1-0-0,Pump house",
+        "1-1-0,Line 1 pump",
+        "1-1-1,Motor",
+        "1-1-2,Seal",
+        "1-2-0,Pumps",
+        "1-2-1,Pump A",
+    ]
     assert tree_in("\n".join(["Code,Name", *rows])) == [
         "group 1-0-0 < S",
         "machine 1-1-0 < 1-0-0",
@@ -80,6 +88,7 @@ def test_without_classes_the_names_tell_and_unused_levels_may_be_zeros(tree_in):
     [
         ["P-101,Feed pump", "P-101-A,Standby", "P-102,Pump"],
         ["P-101,x", "P-101-A,x", "P-101-B,x", "P-101-A-M,x"],
+        ["P-101,Line 1 pump", "P-101-A,Line 1 standby pump"],
         ["Press,x", "Press 2,x", "Press 3,x"],
         ["L1,Line 1", "L10,Line 10", "L100,Line 100"],
     ],
@@ -223,3 +232,22 @@ def test_numbers_that_wait_for_a_machine_are_left_out(tree_in):
 def test_equipment_that_has_moved_stands_where_it_is_now(tree_in):
     content = "Equipment,Functional Loc.,Valid To\nE1,OLD,30.06.2023\nE1,NEW,31.12.9999"
     assert tree_in(content) == ["group NEW < S", "machine E1 < NEW"]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "tag,name,parent,level\nOLD,Old pump,,machine\nP-1/Fan,Fan,OLD,component",
+        "machine,component\nOld pump,Seal\nOld pump,Fan",
+    ],
+)
+def test_an_old_list_does_not_bring_a_merged_machine_back(api_of, site, pump, seal, imported, content):
+    old = add_asset(parent=site.asset, level="machine", name="Old pump", tag="OLD")
+    assert api_of("admin")("POST", f"/assets/{old.pk}/merge", {"into": pump.pk})[0] == 200
+    imported(content, command="import_assets")
+
+    assert dict(Asset.objects.exclude(level="site").values_list("name", "parent__tag")) == {
+        "Pump": "WORKS",
+        "Seal": "P-1",
+        "Fan": "P-1",
+    }

@@ -32,7 +32,7 @@ class AssetRow:
     components: list["AssetRow"] = field(default_factory=list)
     # The tag is only a name, which is made unique once the whole tree is known.
     is_named_only: bool = False
-    # Its class says that it is no equipment, as "Area" or "Not applicable" do.
+    # Its class says that it is no equipment, as "Not applicable" does.
     is_classless: bool = False
 
     # What is only worked out never overrules what someone has stored.

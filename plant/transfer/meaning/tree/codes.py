@@ -139,12 +139,18 @@ def _is_evidently_a_tree(rows: list[AssetRow], parents: dict[str, str]) -> bool:
     if len(heads | parents.keys()) < MIN_SHARE_IN_TREE * len(rows):
         return False
     tops = [row for row in rows if row.key in heads and row.key not in parents]
-    places = [row for row in tops if row.level in (Level.SITE, Level.GROUP) or is_a_place(row)]
+    places = [row for row in tops if _is_clearly_a_place(row)]
     if len(places) > len(tops) / 2:
         return True
     has_three_levels = not heads.isdisjoint(parents)
     machines = [row for row in tops if _ORDINARY_TAG.fullmatch(row.tag) or is_named_like_a_machine(row)]
     return has_three_levels and not machines
+
+
+def _is_clearly_a_place(row: AssetRow) -> bool:
+    if row.level:
+        return row.level in (Level.SITE, Level.GROUP)
+    return is_a_place(row) and not _ORDINARY_TAG.fullmatch(row.tag)
 
 
 def _link(rows: list[AssetRow], parents: dict[str, str], findings: Findings) -> None:

@@ -9,18 +9,21 @@ from plant.transfer.vocabulary import WORDS, words_of
 from .asset_rows import AssetRow
 
 
-def _first_telling_word(text: str) -> str:
+def _kind_of_name(text: str) -> str:
     """Which list the text's words are in: "places", "components", "machines" or none."""
-    words = {word.rstrip("0123456789") for word in words_of(text)}
-    for name in ("places", "components", "machines"):
-        if not words.isdisjoint(WORDS[name]):
-            return name
+    for kind in ("places", "components", "machines"):
+        if _has_word_of(kind, text):
+            return kind
     return ""
+
+
+def _has_word_of(kind: str, text: str) -> bool:
+    return any(word.rstrip("0123456789") in WORDS[kind] for word in words_of(text))
 
 
 def names_a_place(text: str) -> bool:
     """True of "Pump room" and "Line 2"."""
-    return _first_telling_word(text) == "places"
+    return _kind_of_name(text) == "places"
 
 
 def is_a_place(row: AssetRow) -> bool:
@@ -28,7 +31,7 @@ def is_a_place(row: AssetRow) -> bool:
 
 
 def is_named_like_a_machine(row: AssetRow) -> bool:
-    return _first_telling_word(row.details.get("name", "")) in ("machines", "components")
+    return _kind_of_name(row.details.get("name", "")) in ("machines", "components")
 
 
 def infer_levels(rows: list[AssetRow]) -> None:
@@ -50,14 +53,15 @@ def _level_of(row: AssetRow, members: list[AssetRow], *, do_classes_tell: bool) 
     if not members:
         is_empty_place = do_classes_tell and not has_class and names_a_place(row.name)
         return Level.GROUP if is_empty_place else Level.MACHINE
+    kinds = [_kind_of_name(member.name) for member in members]
+    has_components = kinds.count("components") > len(members) / 2
+    # "Line 1 pump" over a motor and a seal is no line.
+    if has_components and _has_word_of("machines", row.name) and not row.is_classless:
+        return Level.MACHINE
     if is_a_place(row) or any(member.is_classless and names_a_place(member.name) for member in members):
         return Level.GROUP
-    if has_class and do_classes_tell:
+    if has_components or (has_class and do_classes_tell):
         return Level.MACHINE
-    kinds = [_first_telling_word(member.name) for member in members]
-    # "Pumps" over three pumps is a group. "Feed pump" over a motor and a seal is a machine.
-    if kinds.count("components") > len(members) / 2:
-        return Level.MACHINE
-    if is_named_like_a_machine(row) and kinds.count("machines") + kinds.count("places") < len(members) / 2:
-        return Level.MACHINE
-    return Level.GROUP
+    # "Pump set" over three pumps is a group.
+    has_machines = kinds.count("machines") + kinds.count("places") >= len(members) / 2
+    return Level.MACHINE if is_named_like_a_machine(row) and not has_machines else Level.GROUP

@@ -61,7 +61,7 @@ class Outline:
         """Where each machine has its area beside it, an empty cell means that it has none."""
         columns = self._mapped.columns
         machine = columns.get("tag") or columns["name"]
-        if level not in columns or columns[level].index > machine.index:
+        if level not in columns or (columns[level].index > machine.index and "component" not in columns):
             return False
         names = []
         for number, cells in self._mapped.table.records():
