@@ -15,7 +15,7 @@ from plant.pages.exports import export_sheets, wants_export
 from plant.pages.forms import posted
 from plant.transfer.choices import Choices, Findings
 from plant.transfer.meaning.lives import LifeRow, read_lives
-from plant.transfer.pages.examples import download_template, wants_template
+from plant.transfer.pages.file_templates import download_template, wants_template
 from reliability.analysis import trend_charts
 from reliability.analysis.bare_lives import costing_for, histories_in, mean_of
 from reliability.analysis.fit_report import Entry, FitReport
