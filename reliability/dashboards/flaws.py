@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from plant.assets.models import Asset
 from plant.downtime.models import Event
 from plant.pages import formats
 from reliability.analysis.models import Analysis
@@ -127,16 +128,13 @@ def _flaws(scope: Scope, most: int) -> Iterator[Flaw]:
 
 
 def _silent_years(scope: Scope, most: int) -> Flaw:
+    def mending(top: Asset | None) -> str:
+        return f"{reverse('silences')}?asset={top.pk if top else ''}" if scope.user.is_admin else ""
+
     silent = silent_machines(scope.assets)
     examples = []
     for each in silent[:most]:
-        mending = f"{reverse('silences')}?asset={each.machine.pk}"
         period = _("No event from %(first)s to %(last)s") % {"first": each.first_day, "last": each.last_day}
-        examples.append(
-            (str(each.machine), mending if scope.user.is_admin else each.machine.get_absolute_url(), period)
-        )
-    why = _(
-        "If a machine was not there, those years make it look more reliable than it is. An admin can say when it was."
-    )
-    of_all = f"{reverse('silences')}?asset={scope.top.pk if scope.top else ''}" if scope.user.is_admin else ""
-    return Flaw("silent", _("Silent years"), why, len(silent), examples, of_all)
+        examples.append((str(each.machine), mending(each.machine) or each.machine.get_absolute_url(), period))
+    why = _("If a machine was not there, those years make it look more reliable than it is.")
+    return Flaw("silent", _("Silent years"), why, len(silent), examples, mending(scope.top))

@@ -58,10 +58,11 @@ class _Records:
             yield lesson
         verdicts = dict(self._analyses.order_by().values_list("verdict").annotate(count=Count("pk")))
         if best := self._replace.first():
+            count = self._replace.count()
             text = ngettext(
                 "%(count)s asset wears out, so planned replacement pays. %(asset)s: %(advice)s.",
-                "%(count)s assets wear out, so planned replacement pays. The largest saving is on %(asset)s: %(advice)s.",
-                count := self._replace.count(),
+                "%(count)s assets wear out, so planned replacement pays. It pays best on %(asset)s: %(advice)s.",
+                count,
             )
             facts = {
                 "count": formats.exact(count),
@@ -69,14 +70,14 @@ class _Records:
                 "advice": short_advice(best),
             }
             yield Lesson(text % facts, best.asset.get_absolute_url())
-        if count := verdicts.get(Verdict.RUN_TO_FAILURE):
+        if count := verdicts.get(Verdict.RUN_TO_FAILURE, 0):
             text = ngettext(
                 "For %(count)s asset, replacing it at a fixed age would not pay.",
                 "For %(count)s assets, replacing them at a fixed age would not pay.",
                 count,
             )
             yield Lesson(text % {"count": formats.exact(count)})
-        if count := verdicts.get(Verdict.MORE_DATA):
+        if count := verdicts.get(Verdict.MORE_DATA, 0):
             text = ngettext(
                 "For %(count)s asset, the log does not say enough yet.",
                 "For %(count)s assets, the log does not say enough yet.",

@@ -24,7 +24,7 @@ Posted = Mapping[str, Any]
 
 def with_changes(choices: Choices, posted: Posted) -> Choices:
     """The choices, with each control that the user has changed."""
-    changes = {}
+    changes: dict[str, str] = {}
     for name, shown in _listed_in(posted, "shown").items():
         if name in posted and posted[name] not in (shown, OPEN):
             value = str(posted[name]).strip()

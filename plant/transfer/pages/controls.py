@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy
 from plant.downtime.models import Kind
 from plant.transfer.choices import ALL_SHEETS, SKIP
 
-from .examples import Examples
+from .example_rows import Examples
 
 LABELS: dict[str, dict[str, Any]] = {
     "sheet": {ALL_SHEETS: gettext_lazy("All the sheets that hold this kind of log")},

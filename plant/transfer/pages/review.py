@@ -19,7 +19,7 @@ from plant.transfer.storing.log import LogImporter
 
 from .answering import OPEN, USE
 from .controls import LABELS, Control
-from .examples import ExampleRows
+from .example_rows import ExampleRows
 
 MAX_LIKENESSES = 100
 MAX_KINDS = 300

@@ -117,7 +117,7 @@ def _lessons(request: SignedIn, sites: Iterable[Site]) -> list[Lessons]:
     found = []
     for site in sites:
         for _receiver, lessons in lessons_asked.send(Site, user=request.user, site=site):
-            if lessons:
+            if isinstance(lessons, Lessons):
                 found.append(lessons)
     return found
 

@@ -18,7 +18,7 @@ from plant.downtime.models import Event, FailureMode
 from plant.history.tracking import change_model
 from plant.transfer.choices import CellError, Findings
 from plant.transfer.columns.mapping import Mapped
-from plant.transfer.formats.decoding import without_controls
+from plant.transfer.formats.texts import without_controls
 from plant.transfer.meaning.log.row import LogRow
 from plant.transfer.meaning.rows import row_list
 

@@ -33,7 +33,7 @@ def carry_dates_down(
     ):
         return
     fields = ("start",) if "start" in mapped.columns else ("year", "month", "day")
-    carried = {}
+    carried: dict[int, list[Cell]] = {}
     for (number_above, above), (number, cells) in itertools.pairwise(rows):
         above = carried.get(number_above, above)
         if date_of(cells) != "" or number != number_above + 1 or not (day := stamp_of(date_of(above))):

@@ -1,6 +1,7 @@
 """What kind of stop each row of a log is, by its code, the code's text, or its reason."""
 
 from collections import Counter, defaultdict
+from dataclasses import replace
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -199,7 +200,7 @@ class Kinds:
             first = codes.get(key) or Code(
                 verdict.value, verdict.kind, True, 0, tuple(self._examples[verdict])
             )
-            codes[key] = first._replace(count=first.count + count, is_sure=first.is_sure and verdict.is_sure)
+            codes[key] = replace(first, count=first.count + count, is_sure=first.is_sure and verdict.is_sure)
         return sorted(codes.values(), key=lambda code: -code.count)
 
     def _ask_for_another_column(self, count: int) -> None:

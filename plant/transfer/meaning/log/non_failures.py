@@ -24,7 +24,8 @@ def leave_out_shifts_without_a_stop(log: Log, mapped: Mapped, rulings: Rulings) 
         return
     headers = [column for column in mapped.table.columns if "output" in column.hints and column.holds_numbers]
     is_a_report = bool(headers) and "downtime" in mapped.hints("hours")
-    quiet, stops = [], []
+    quiet: list[LogRow] = []
+    stops: list[LogRow] = []
     for row in log.rows:
         has_no_length = row.stated_seconds == 0 or (is_a_report and row.stated_seconds is None)
         is_quiet = has_no_length and not (row.has_words or row.cost or row.still_down)

@@ -109,7 +109,7 @@ def _gaps_of_site(log: Log, site: str) -> Iterable[tuple[Gap, int]]:
     """Each with the number of the first row after it."""
     days: dict[date, tuple[datetime, int]] = {}
     reached: dict[date, datetime] = {}
-    for row in itertools.chain(log.rows, log.running):
+    for row in log.every_row:
         if row.site == site:
             day = row.start.date()
             days[day] = min(days.get(day, (row.start, row.row)), (row.start, row.row))
@@ -132,6 +132,6 @@ def _gaps_of_site(log: Log, site: str) -> Iterable[tuple[Gap, int]]:
 
 
 def _reach(log: Log) -> tuple[datetime, datetime]:
-    first = min(row.start for row in itertools.chain(log.rows, log.running))
-    last = max(row.end or row.start for row in itertools.chain(log.rows, log.running))
+    first = min(row.start for row in log.every_row)
+    last = max(row.end or row.start for row in log.every_row)
     return first, last

@@ -71,7 +71,8 @@ class Running(NamedTuple):
     end: datetime | None
 
 
-class Code(NamedTuple):
+@dataclass(frozen=True)
+class Code:
     """A value that decides the kind of the rows that have it."""
 
     value: str
@@ -98,6 +99,10 @@ class Log:
     # Whether any column tells breakdowns from other rows.
     has_kinds: bool = False
     gaps: list[Gap] = field(default_factory=list)
+
+    @property
+    def every_row(self) -> list[LogRow | Running]:
+        return [*self.rows, *self.running]
 
 
 def by_machine(rows: Iterable[LogRow]) -> dict[tuple[str, str], list[LogRow]]:

@@ -30,8 +30,7 @@ def end_each_state_at_the_next(log: Log, mapped: Mapped, rulings: Rulings) -> No
     if rulings.conclude("states", text, numbers_of(log.rows), usually="until_next") != "until_next":
         return
     machines: dict[tuple[str, str], list[LogRow | Running]] = defaultdict(list)
-    every_state: list[LogRow | Running] = [*log.rows, *log.running]
-    for state in sorted(every_state, key=lambda state: state.row):
+    for state in sorted(log.every_row, key=lambda state: state.row):
         machines[machine_of(state)].append(state)
     for states in machines.values():
         # Rows of one second keep their order, which a file with the newest row first has reversed.
