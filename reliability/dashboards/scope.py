@@ -104,7 +104,7 @@ class Scope:
     @classmethod
     def of_asset(cls, user: User, top: Asset) -> "Scope":
         """For all time."""
-        return cls(user, top, Period(), ScopeForm({}), "")
+        return cls(user, top, Period(), ScopeForm(), "")
 
     @property
     def today(self) -> date:

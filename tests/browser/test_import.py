@@ -22,7 +22,9 @@ def upload(page, text, name="stops.csv"):
 
 def answer(page, label, option):
     with page.expect_response(lambda response: response.request.method == "POST"):
-        page.get_by_label(label).select_option(label=option)
+        page.locator("#review").get_by_label(label).and_(page.locator("select")).first.select_option(
+            label=option
+        )
     expect(page.locator(".htmx-request, .htmx-settling")).to_have_count(0)
 
 
@@ -32,13 +34,16 @@ def test_from_a_messy_file_to_advice_and_back(visit):
     page.get_by_label("Name of the new site").fill("Hall 2")
     page.get_by_role("button", name="Upload and preview").click()
 
-    answer(page, "In which order", "Day first: 31/12/2024")
-    answer(page, "In which unit", "Minutes")
-    page.get_by_text("Fields that have no column").click()
-    answer(page, "Kind of stop", "Code")
-    answer(page, "What kind of stop is “B1”", "Breakdown")
-    answer(page, "What kind of stop is “X9”", "Planned stop")
+    expect(page.get_by_label("In which unit")).to_have_value("minutes")
+    answer(page, "In which order", "Month first: 12/31/2024")
+    expect(page.locator("#headline")).to_contain_text("4 March to 8 July 2023")
+    answer(page, "Order of day and month", "Day first: 31/12/2024")
+    answer(page, "Code", "Kind of stop")
+    answer(page, "X9", "Planned stop")
     answer(page, "Kiln 1", "The same as Kiln-1")
+    expect(page.locator("#headline")).to_have_text(
+        "2 breakdowns and 1 other stop on 1 machine, 3 April to 7 August 2023, 2 hours down."
+    )
     expect(page.locator("#verdict")).to_have_text("3 rows are new. 1 is rejected.")
     expect(page.locator("#rows")).to_contain_text("3 Apr 2023, 10:00")
     expect(page.locator("#rejected")).to_contain_text("“never” is not a date")
@@ -63,6 +68,63 @@ def test_from_a_messy_file_to_advice_and_back(visit):
     page.get_by_role("button", name="Undo this import").click()
     expect(page.locator("#verdict")).to_contain_text("undone")
     assert not Event.objects.exists()
+
+
+SHIFT_REPORT = """Work Center,Machine,Date,Start Time,Finis.Time,Good Qty,Lost Time Description
+CUT-7,01,2025-08-01,06:00,06:25,0,SETUP
+CUT-7,01,2025-08-01,06:30,09:00,4100,
+CUT-7,01,2025-08-01,09:00,09:45,0,KNIFE TROUBLE
+CUT-7,01,2025-08-01,12:00,12:30,0,LUNCH BREAK
+CUT-7,01,2025-08-01,14:00,22:00,0,NO SHIFT
+CUT-7,01,2025-08-04,07:00,09:00,0,DRIVE TROUBLE
+CUT-7,01,2025-08-04,09:00,13:00,7900,
+CUT-7,01,2025-08-05,08:00,08:15,0,KNIFE TROUBLE
+CUT-7,01,2025-08-05,10:00,10:30,0,FEEDER SEIZURE
+CUT-7,01,2025-08-05,11:00,16:00,0,PLATE WIPE
+CUT-7,01,2025-08-06,23:45,00:15,0,KNIFE TROUBLE
+"""
+
+
+def test_from_a_shift_report_to_the_right_pareto(visit):
+    page = visit("admin")
+    upload(page, SHIFT_REPORT)
+    page.get_by_label("Name of the new site").fill("Carton")
+    page.get_by_role("button", name="Upload and preview").click()
+
+    expect(page.locator("#questions")).to_contain_text("One question")
+    expect(page.get_by_label("PLATE WIPE")).to_have_value("other")
+    answer(page, "FEEDER SEIZURE", "Breakdown")
+    expect(page.locator("#headline")).to_have_text(
+        "5 breakdowns and 4 other stops on 1 machine, 1 to 6 August 2025, 4 hours down."
+    )
+    page.get_by_role("button", name="Import with these answers").click()
+
+    expect(page.locator(".lessons")).to_contain_text("CUT-7 loses the most time: 4 h in 5 breakdowns.")
+    expect(page.locator(".next-step").get_by_role("link")).to_be_visible()
+    page.get_by_role("link", name="“DRIVE TROUBLE” costs the most time").click()
+    page.wait_for_selector(".js-plotly-plot")
+    bars = page.evaluate(
+        """() => [...document.querySelectorAll(".js-plotly-plot")].map(
+            (chart) => [chart.layout.yaxis.ticktext, Array.from(chart.data[0].x)])"""
+    )
+    assert [["DRIVE TROUBLE", "KNIFE TROUBLE", "FEEDER SEIZURE"], [2, 1.5, 0.5]] in bars
+
+
+def test_a_column_that_is_not_in_the_file_leads_on(visit):
+    page = visit("admin")
+    upload(page, "When,Crew,Hours\n2024-03-14,Blue,1\n2024-03-15,Blue,2\n")
+    page.get_by_label("Name of the new site").fill("Hall")
+    page.get_by_role("button", name="Upload and preview").click()
+
+    expect(page.get_by_label("Which column holds “Machine”?")).to_have_value("")
+    with page.expect_response(lambda response: response.request.method == "POST"):
+        page.get_by_label("Which machine is this file about?").fill("Kiln")
+        page.keyboard.press("Tab")
+    expect(page.locator("#headline")).to_contain_text("2 breakdowns on 1 machine")
+
+    answer(page, "Start: date, or date and time", "Not in the file")
+    question = page.get_by_label("Rawat cannot use a file without")
+    expect(question.locator("option")).to_have_text(["Choose…", "When", "Crew", "Hours"])
 
 
 def test_a_large_file_waits_for_the_queue_behind_a_progress_bar(visit, pump):

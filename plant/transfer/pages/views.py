@@ -114,7 +114,7 @@ def import_page(request: SignedIn, pk: int) -> HttpResponseBase:
 
 
 def _lessons(request: SignedIn, sites: Iterable[Site]) -> list[Lessons]:
-    found = []
+    found: list[Lessons] = []
     for site in sites:
         for _receiver, lessons in lessons_asked.send(Site, user=request.user, site=site):
             if isinstance(lessons, Lessons):

@@ -71,14 +71,7 @@ class Corrections:
             raise CellError(problem % {"row": first})
         changes = self._differences(row, lineage[-1], named.event)
         if changes and named.has_changed:
-            if named.as_exported is None or self._differences(row, lineage[-1], named.as_exported):
-                raise CellError(
-                    _(
-                        "Its event has been changed in Rawat since this file was exported, so it is not "
-                        "overwritten. Export the log again, and repeat the edit there."
-                    )
-                )
-            self._outdated.append(row.row)
+            self._check_that_nothing_is_lost(row, lineage[-1], named)
             changes = {}
         if changes and not check_correction(named.event, changes, lineage, site.zone, timezone.now()):
             changes = {}
@@ -91,6 +84,24 @@ class Corrections:
                 "The events stay as they are: %(rows)s."
             )
             findings.remark(remark % {"rows": row_list(self._outdated)})
+
+    def _check_that_nothing_is_lost(self, row: LogRow, asset: Asset, named: _Named) -> None:
+        """The row is passed over if nobody edited it, or if its edits are what has been stored since."""
+        if named.as_exported is not None:
+            edits = self._differences(row, asset, named.as_exported)
+            if not edits:
+                self._outdated.append(row.row)
+                return
+            # Against today's event, an unedited end or number of hours would look like the edit.
+            unstored = (edits.keys() - {"end"}) & self._differences(row, asset, named.event).keys()
+            if not unstored and edits.get("end", named.event.end) == named.event.end:
+                return
+        raise CellError(
+            _(
+                "Its event has been changed in Rawat since this file was exported, so it is not overwritten. "
+                "Export the log again, and repeat the edit there."
+            )
+        )
 
     def _read_events(self, rows: list[LogRow], sites: dict[str, Site]) -> None:
         """An event that is gone, or that is at another site than its row, is named by no row."""

@@ -61,7 +61,7 @@ def test_ways_to_write_a_moment(text):
 @pytest.mark.parametrize(
     "names",
     [
-        "Ocak Şubat Mart Nisan Mayıs Haziran Temmuz Ağustos Eylül Ekim Kasım Aralık",  # noqa: RUF001
+        "Ocak Şubat Mart Nisan Mayıs Haziran Temmuz Ağustos Eylül Ekim Kasım Aralık",
         "OCA ŞUB MAR NİS MAY HAZ TEM AĞU EYL EKİ KAS ARA",
         "stycznia lutego marca kwietnia maja czerwca lipca sierpnia września października listopada grudnia",
         "sty lut mar kwi maj cze lip sie wrz paź lis gru",

@@ -24,7 +24,7 @@ def field_it_may_be(table: Table, columns: Columns, column: Column) -> str | Non
         return "stopped" if "downtime" in column.hints else None
     if column.holds_durations:
         return _amount_it_may_be(column)
-    if says_nothing(column):
+    if says_nothing(column) and "people" not in column.hints:
         return "status"
     for field in LOG_FIELDS:
         if field in HEADERS["log"] and field != "unit" and column.rank(HEADERS["log"][field]) is not None:
@@ -89,6 +89,10 @@ def _text_it_may_be(table: Table, columns: Columns, column: Column) -> str | Non
         return "asset"
     if follows_from(table, column, source=asset):
         return "asset_name" if follows_from(table, asset, source=column) else None
-    if "kind" not in columns and distinct <= MAX_KINDS and max(map(len, texts)) <= 6:
+    if "kind" not in columns and distinct <= MAX_KINDS and all(map(_is_a_code, texts)):
         return "kind"
     return None if "component" in columns else "component"
+
+
+def _is_a_code(text: str) -> bool:
+    return len(text) <= 6 and text.upper() == text

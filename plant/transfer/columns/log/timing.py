@@ -201,11 +201,17 @@ def _take_unnamed_dates(proposal: Proposal) -> None:
 
 def _take_start_time(proposal: Proposal) -> None:
     start = proposal.columns.get("start")
+
+    def goes_with_the_start(column: Column) -> bool:
+        """The time of the notification is not that of the malfunction, which may have been a day earlier."""
+        is_of_a_report = proposal.is_listed(column, "reported")
+        if is_of_a_report and start and "failed" in start.hints:
+            return False
+        return _could_be_time(proposal, column, "start")
+
     # A start that has its own time needs no other.
     if not (start and start.holds_times_of_day):
-        proposal.take(
-            "start_time", lambda column: _could_be_time(proposal, column, "start"), headers_of="start"
-        )
+        proposal.take("start_time", goes_with_the_start, headers_of="start")
         if sum(column.rank(HEADERS["log"]["hours"]) is not None for column in proposal.free) > 1:
             # Beside another duration, "Time" over 0730 and 1355 is the time of day.
             proposal.take("start_time", _holds_four_digit_times, headers_of="start")
