@@ -48,6 +48,9 @@ class PartForm(RecordForm):
     field_order = ["site"]
     hints = {
         "unit": _("Such as kg, L or m. Leave it empty for pieces."),
+        "unit_price": _(
+            "Three digits after a point or comma are thousands. For three decimals, add a zero: 1.2340."
+        ),
         "lead_time_days": _("From ordering it to having it on the shelf."),
         "order_cost": _("Paperwork and freight for one order, whatever its size."),
         "service_percent": _(

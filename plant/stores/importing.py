@@ -133,8 +133,8 @@ class PartsImporter(Importer):
         count = len(self._planned)
         stocked = sum(bool(each.stock) for each in self._planned.values())
         words = ngettext(
-            "%(count)s part. With stock on the shelf: %(stocked)s.",
-            "%(count)s parts. With stock on the shelf: %(stocked)s.",
+            "%(count)s part, %(stocked)s in stock.",
+            "%(count)s parts, %(stocked)s of them in stock.",
             count,
         )
         return words % {"count": formats.exact(count), "stocked": formats.exact(stocked)} if count else ""

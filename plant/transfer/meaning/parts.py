@@ -37,10 +37,23 @@ def read_parts(mapped: Mapped, choices: Choices, findings: Findings, site_of: Si
     return with_stock_added_up(rows, mapped, choices, findings)
 
 
+class _Prices(Amounts):
+    """In money, 4.750 is thousands. Beside a stock of 3.4 it may well have three decimals, so that is asked."""
+
+    def __init__(self, mapped: Mapped, choices: Choices, findings: Findings) -> None:
+        super().__init__(mapped, "unit_price", choices, findings)
+        self._mark_of_stock = MarkHints.of_file(mapped.cells("stock"), [], "").by_numbers
+
+    def _mark_in_doubt(self, text: str) -> str:
+        if self._mark_of_stock and self._mark_of_stock in text:
+            return Numbers._mark_in_doubt(self, text)
+        return super()._mark_in_doubt(text)
+
+
 class _Reader:
     def __init__(self, mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> None:
         self._mapped, self._choices, self._site_of = mapped, choices, site_of
-        self._prices = Amounts(mapped, "unit_price", choices, findings)
+        self._prices = _Prices(mapped, choices, findings)
         self._order_costs = Amounts(mapped, "order_cost", choices, findings)
         self._numbers = {}
         for name in (*SHARES, "lead_time_days"):

@@ -139,6 +139,11 @@ def test_the_proposed_answer_does_not_turn_litres_into_thousands(pump):
     assert [part["stock"] for part in outcome.importer.preview()] == [12.5, 4]
 
 
+def test_a_price_that_may_have_three_decimals_like_the_stock_is_asked_about(answer_to):
+    assert answer_to("part,stock,price\nA,3.4,4.750")["asks"] == ["decimal"]
+    assert answer_to("part;stock;price\nA;3,4;4.750", "--dry-run")["parts"][0]["unit_price"] == 4750
+
+
 def test_a_unit_of_the_plant_is_no_unit_of_measure(answer_to):
     assert answer_to("part,unit,stock\nA,Kiln 2,4", "--dry-run")["parts"][0]["unit"] == ""
 

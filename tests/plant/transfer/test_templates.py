@@ -41,7 +41,7 @@ def test_each_import_says_in_a_sentence_what_its_file_holds(site, downloaded):
     sentences = {
         "assets": "1 group, 2 machines and 2 components.",
         "fmea": "2 failure modes on 2 machines.",
-        "parts": "3 parts. With stock on the shelf: 3.",
+        "parts": "3 parts, 3 of them in stock.",
     }
     for subject, sentence in sentences.items():
         assert sentence in run(f"import_{subject}", downloaded("imports", subject, "csv"))[0]
