@@ -22,7 +22,7 @@ MAX_BYTES_BY_CHANCE = 50_000
 # Rough chances of a character that is not among a language's listed letters.
 _SIGN, _FOREIGN_LETTER, _ANYTHING_ELSE, _NO_CHARACTER = 2e-3, 1e-4, 1e-6, 1e-10
 _COMMON_SIGN = 0.03
-_NARROW_KATAKANA, _USUAL_IDEOGRAPH, _RARE_IDEOGRAPH = 6e-3, 5e-5, 5e-7
+_NARROW_KATAKANA, _RARE_IDEOGRAPH = 6e-3, 5e-7
 # How much less likely these make a word.
 _CAPITAL, _ODD_NEIGHBOUR, _LONE_LETTER, _BESIDE_LATIN = 0.3, 2e-3, 0.01, 0.05
 _COMMON_SIGNS = "\xa0°º–’«»"  # noqa: RUF001
@@ -41,6 +41,7 @@ class Language:
     chances: dict[str, float]
     share: float
     usual: range
+    unlisted: float
     never_first: str
     never_within: str
 
@@ -110,6 +111,7 @@ def _languages() -> list[Language]:
                 chances={letter: weight / total for letter, weight in zip(letters, weights, strict=True)},
                 share=about["share"],
                 usual=range(first, last + 1),
+                unlisted=about.get("unlisted", 0),
                 never_first=about.get("never_first", ""),
                 never_within=about.get("never_within", ""),
             )
@@ -142,7 +144,7 @@ def _chance(character: str, language: Language, code_page: str) -> float:
         return _NO_CHARACTER
     if not character.isalpha():
         return _ANYTHING_ELSE
-    if not language.usual:
+    if not language.usual or _is_latin(character):
         return _FOREIGN_LETTER
     return _chance_of_ideograph(character, language, code_page)
 
@@ -153,7 +155,7 @@ def _chance_of_ideograph(character: str, language: Language, code_page: str) -> 
     # Windows adds rare letters between the usual ones, so the national standard decides.
     standard = {"gb18030": "gb2312", "cp949": "euc_kr", "euc_jp": "cp932"}.get(code_page, code_page)
     code = character.encode(standard, "ignore")
-    return _USUAL_IDEOGRAPH if len(code) == 2 and code[0] in language.usual else _RARE_IDEOGRAPH
+    return language.unlisted if len(code) == 2 and code[0] in language.usual else _RARE_IDEOGRAPH
 
 
 def _fit(before: str, character: str, after: str, language: Language) -> float:
@@ -171,12 +173,16 @@ def _fit(before: str, character: str, after: str, language: Language) -> float:
         fit *= _ODD_NEIGHBOUR
     is_beside_plain = _is_plain(before) or _is_plain(after)
     is_alone = before == after == " "
-    if language.is_latin:
+    if language.is_latin or (language.usual and _is_latin(character)):
         # Accents are scattered among plain letters, and seldom come in a row.
         return fit if is_beside_plain or is_alone else fit * language.share
     if is_beside_plain:
         return fit * (_BESIDE_LATIN if language.usual else _ODD_NEIGHBOUR)
     return fit * _LONE_LETTER if is_alone and not language.usual else fit
+
+
+def _is_latin(character: str) -> bool:
+    return character < "\N{MODIFIER LETTER SMALL H}"
 
 
 def _is_plain(character: str) -> bool:
