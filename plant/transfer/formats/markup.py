@@ -109,7 +109,7 @@ class TableParser(HTMLParser):
         try:
             self.feed(text)
             self.close()
-        except AssertionError:  # how Python's parser refuses a broken declaration
+        except (AssertionError, ValueError):  # how Python's parser refuses a broken declaration or entity
             raise damaged_workbook() from None
         self.end_cell()
         return [grid.sheet(guessed_encoding) for grid in self.grids]

@@ -10,11 +10,12 @@ from html import unescape
 from urllib.parse import unquote
 
 from .sheets import damaged_workbook
+from .texts import cleaned
 
 _HEADER = re.compile(rb"[A-Za-z][\w-]*:")
 _MIME_HEADER = re.compile(rb"^(?:mime-version:|content-type:\s*multipart/)", re.IGNORECASE | re.MULTILINE)
 _QUOTED_ATTRIBUTE = re.compile(rb"<[^<>=]{1,200}=3D")
-_SHEET_NAME = re.compile(r'<x:Name>([^<]*)</x:Name>\s*<x:WorksheetSource\s+HRef="([^"]*)"')
+_SHEET_NAME = re.compile(r'<x:Name>([^<]{0,200})</x:Name>\s*<x:WorksheetSource\s+HRef="([^"]*)"')
 _LEADING = b"\xef\xbb\xbf \t\r\n"
 
 
@@ -45,7 +46,7 @@ def pages_in(content: bytes) -> Iterator[Page]:
 
 def sheet_names_in(text: str) -> dict[str, str]:
     """By the name of its page's file. Excel lists them on a page of their own."""
-    return {_file_name(link): unescape(name) for name, link in _SHEET_NAME.findall(text)}
+    return {_file_name(link): cleaned(unescape(name)) for name, link in _SHEET_NAME.findall(text)}
 
 
 def _file_name(location: str) -> str:

@@ -112,6 +112,13 @@ def test_an_error_in_a_column_that_is_not_read_rejects_nothing(dry_run):
     assert "“OEE” is not read, because its formulas failed" in " ".join(answer["remarks"])
 
 
+def test_a_column_of_nothing_but_errors_is_no_empty_column(dry_run):
+    rows = [["Pump", f"2024-03-{day}", Uncalculated(), 2] for day in (14, 15)]
+    answer = dry_run(xlsx([["Machine", "Date", "Type", "Hours"], *rows]))
+
+    assert (answer["events"], len(answer["rejected"])) == ([], 2)
+
+
 def test_a_template_is_passed_over_and_does_not_hide_what_the_columns_hold(dry_run):
     records = (
         "Week;Machine;Date;Downtime (min)\n11;Pump;15/03/2024;30\n#N/A;#N/A;#N/A;#N/A\n14;Fan;02/04/2024;90\n"

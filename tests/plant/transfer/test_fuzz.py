@@ -2,6 +2,7 @@
 
 import csv
 import io
+import quopri
 import zipfile
 from datetime import date, datetime, time, timedelta
 from html import escape
@@ -54,9 +55,10 @@ TABLES = {
 NUMBERS = "0 -1 -0 1e999 1e-320 1e308 1e18 nan inf 1,5 1.234,5 1,2,3 (5) 50% ½ ² ٣ 45000.5 2958466 20240230 1_0 Rp5.000"
 MOMENTS = (
     "0001-01-01 9999-12-31 1899-12-30 2024-02-30 31/12/99 13/13/2024 2024-03-31T02:30 2024-03-05T10:00+99:99 "
-    "0001-01-01T00:00+14:00 9999-12-31T23:59-12:00 2024-W10-2 24:00 99:99 -1:30 12.30 10:00-25:00 1d2h P1DT2H"
+    "0001-01-01T00:00+14:00 9999-12-31T23:59-12:00 2024-W10-2 24:00 99:99 -1:30 12.30 10:00-25:00 1d2h P1DT2H "
+    "2024-03-13-24.00.00.999999 PT999999999H 999999999.23:59:59 1900-01-01 31/02/2567 9999年12月31日"
 )
-WORDS = "- ? \" ' = Total yes site machine P-1 P-1/Seal WORKS / hours min start <table> \0 ../UTC XX-"
+WORDS = "- ? \" ' = Total yes site machine P-1 P-1/Seal WORKS / hours min start <table> \0 ../UTC XX- #REF! #### Err:502"
 odd_texts = st.sampled_from(
     [*f"{NUMBERS} {MOMENTS} {WORDS}".split(" "), "", "\n", "9" * 30, "9" * 5000, "x" * 300, "\ufdfa" * 200]
 )
@@ -119,6 +121,16 @@ def as_excel_xml(rows):
     return f"<Worksheet><Table>{body}</Table></Worksheet>".encode()
 
 
+def as_web_archive(rows):
+    def cell(text):
+        return f'<td x:num="{escape(text)}">{escape(text)}'
+
+    body = "".join(f"<tr>{''.join(map(cell, cells))}" for cells in rows)
+    head = b'MIME-Version: 1.0\nContent-Type: multipart/related; boundary="b"\n\n--b\n'
+    head += b'Content-Transfer-Encoding: quoted-printable\nContent-Type: text/html; charset="utf-8"\n\n'
+    return head + quopri.encodestring(f"<table>{body}</table>".encode()) + b"\n--b--"
+
+
 def assert_imported_or_refused(subject, content, choices):
     """It stores the rows too, since the database refuses some things that Python takes."""
     with transaction.atomic():
@@ -143,7 +155,7 @@ def test_odd_cells(seal, subject):
         90 if subject == "log" else 25,
         st.sampled_from(TABLES[subject]),
         edits,
-        st.sampled_from([as_csv, as_excel_xml]),
+        st.sampled_from([as_csv, as_excel_xml, as_web_archive]),
         answers,
     )
     def check(content, changes, saved_as, choices):
@@ -160,7 +172,13 @@ def test_random_and_damaged_bytes(seal):
     def check_random(subject, start, content, choices):
         assert_imported_or_refused(subject, start + content, choices)
 
-    @fuzzed(40, st.sampled_from(samples), st.sampled_from([as_csv, as_excel_xml]), splices, answers)
+    @fuzzed(
+        40,
+        st.sampled_from(samples),
+        st.sampled_from([as_csv, as_excel_xml, as_web_archive]),
+        splices,
+        answers,
+    )
     def check_damaged(sample, saved_as, changes, choices):
         assert_imported_or_refused(sample[0], spliced(saved_as(sample[1]), changes), choices)
 
@@ -197,6 +215,10 @@ def test_a_number_that_is_not_finite_is_read_as_that_word(pump, kind, number):
 def test_a_broken_declaration_in_an_html_table_is_no_crash(pump):
     """Later releases of Python pass over it, so either outcome will do."""
     assert_imported_or_refused("log", b"<table><tr><td>asset<![ x]><td>start", Choices())
+
+
+def test_an_endless_entity_in_an_html_table_is_no_crash(pump):
+    assert_imported_or_refused("log", b"<table><tr><td>&#" + b"9" * 5000 + b";", Choices())
 
 
 def test_the_last_cell_of_an_html_table_needs_no_closing_tag():
