@@ -19,6 +19,7 @@ from .texts import SharedTexts
 
 # Empty rows count too while a table is read.
 MAX_WRITTEN_ROWS = 5 * MAX_LINES
+MAX_TAGS_AFTER_A_BREAK = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,6 +109,9 @@ class TableParser(HTMLParser):
     def sheets_in(self, text: str, guessed_encoding: str) -> list[Sheet]:
         try:
             self.feed(text)
+            # After a tag or comment that never ends, the parser would search the rest again for each tag.
+            if self.rawdata.count("<") > MAX_TAGS_AFTER_A_BREAK:
+                raise damaged_workbook()
             self.close()
         except (AssertionError, ValueError):  # how Python's parser refuses a broken declaration or entity
             raise damaged_workbook() from None

@@ -1,5 +1,6 @@
 """Goes through a table's rows, setting aside those that are no records and rejecting those that are wrong."""
 
+import contextlib
 import re
 from collections.abc import Callable
 from datetime import tzinfo
@@ -12,9 +13,9 @@ from plant.transfer.cells.flags import yes_or_no
 from plant.transfer.cells.numbers import is_number
 from plant.transfer.choices import CellError, Findings, Rejected, UnsettledError, quoted
 from plant.transfer.columns.mapping import Mapped
-from plant.transfer.columns.table import Column, is_total_row
+from plant.transfer.columns.table import is_total_row
 from plant.transfer.formats.sheets import Cell, text_of
-from plant.transfer.vocabulary import fold, is_empty, is_error
+from plant.transfer.vocabulary import is_empty, is_error
 
 from .errors import errors_by_row, remark_on_failed_columns
 from .merged import with_amounts_once
@@ -24,6 +25,8 @@ Record = TypeVar("Record")
 # None leaves the row out.
 SiteOf = Callable[[str], tuple[str, tzinfo] | None]
 MAX_CELLS_IN_A_NOTE = 3
+# In these files a row continues the names above it, so their reader must see even a row with an error.
+_CONTINUED_BELOW = {"fmea"}
 # What a formula gives while the cells that it refers to are empty.
 _ZERO = re.compile(r"0[0:.,]*|FALSE")
 
@@ -39,7 +42,7 @@ def read_rows(
     """A row `is_anchored` when it has what no total or footnote has, such as a date.
 
     `amounts` are the fields that a total row adds up. One that is merged over several rows counts once.
-    A row with an error cell in a column that is read is rejected, and `read` never sees it.
+    A row with an error cell in a column that is read is rejected.
     """
     rows = with_amounts_once(mapped, list(mapped.table.records()), amounts)
     errors = errors_by_row(mapped, rows)
@@ -62,6 +65,9 @@ def read_rows(
         try:
             mapped.table.check_width(cells)
             if number in errors:
+                if mapped.table.subject in _CONTINUED_BELOW:
+                    with contextlib.suppress(CellError):
+                        read(number, cells)
                 raise CellError(errors[number])
             if (record := read(number, cells)) is not None:
                 records.append(record)
@@ -99,20 +105,8 @@ def _is_template(mapped: Mapped, cells: list[Cell], *, is_below: bool) -> bool:
 
 def _is_note(cells: list[Cell]) -> bool:
     written = [cell for cell in cells if cell != ""]
-    return len(written) <= MAX_CELLS_IN_A_NOTE and not any(
-        is_number(each) or is_error(each) for each in written
-    )
-
-
-def unread_columns(mapped: Mapped) -> list[Column]:
-    return [each for each in mapped.table.columns if each.sample and each not in mapped.columns.values()]
-
-
-def remark_on_unread(mapped: Mapped, findings: Findings) -> None:
-    if labels := [
-        quoted(each.label) for each in unread_columns(mapped) if fold(each.label) not in ("no", "rpn", "rank")
-    ]:
-        findings.remark(_("These columns are not read: %(columns)s.") % {"columns": ", ".join(labels[:12])})
+    has_values = any(is_number(cell) or is_error(cell) for cell in written)
+    return len(written) <= MAX_CELLS_IN_A_NOTE and not has_values
 
 
 def row_list(numbers: list[int]) -> str:

@@ -155,6 +155,14 @@ def test_every_kind_of_import_rejects_an_error(pump, subject, text):
     assert (rejected.row, "#NAME?" in rejected.reason) == (3, True)
 
 
+def test_the_rows_of_an_fmea_continue_a_row_with_an_error(pump):
+    text = "machine,component,failure_mode,severity\nP-1,Seal,Leaks,7\n,Shaft,Cracks,#REF!\n,,Bends,4"
+    importer = preview(content=text.encode(), subject="fmea", choices=Choices(site="WORKS")).importer
+
+    modes = [(row["component"], row["failure_mode"]) for row in importer.preview()]
+    assert modes == [("Seal", "Leaks"), ("Shaft", "Bends")]
+
+
 @pytest.mark.parametrize("text", ["time\n#N/A\n120\n80", "time,state\n90,#N/A\n120,F\n80,F"])
 def test_an_error_among_lives(text):
     findings = Findings()

@@ -156,6 +156,7 @@ def far_corner(workbook, sheet):
         (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
         (xlsx(ROWS, then=far_corner), "spans too many cells"),
         (b"a,b\n" + b"x" * 200_000 + b",1", "holds more than"),
+        (b"<table>" + b"<a" * 100_000, "damaged"),
         (b"h," * 600 + b"h\n1", "more than 500 columns"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

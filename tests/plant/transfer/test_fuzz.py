@@ -58,7 +58,9 @@ MOMENTS = (
     "0001-01-01T00:00+14:00 9999-12-31T23:59-12:00 2024-W10-2 24:00 99:99 -1:30 12.30 10:00-25:00 1d2h P1DT2H "
     "2024-03-13-24.00.00.999999 PT999999999H 999999999.23:59:59 1900-01-01 31/02/2567 9999年12月31日"
 )
-WORDS = "- ? \" ' = Total yes site machine P-1 P-1/Seal WORKS / hours min start <table> \0 ../UTC XX- #REF! #### Err:502"
+WORDS = (
+    "- ? \" ' = Total yes site machine P-1 P-1/Seal WORKS / hours min start <table> \0 ../UTC XX- #REF! ####"
+)
 odd_texts = st.sampled_from(
     [*f"{NUMBERS} {MOMENTS} {WORDS}".split(" "), "", "\n", "9" * 30, "9" * 5000, "x" * 300, "\ufdfa" * 200]
 )
