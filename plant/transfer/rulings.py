@@ -14,19 +14,19 @@ from .meaning.rows import row_list
 ANSWERS: dict[str, dict[str, Any]] = {
     "not_done": {
         "skip": gettext_lazy("Leave them out"),
-        "keep": gettext_lazy("They were carried out: import them"),
+        "keep": gettext_lazy("Import them as done"),
     },
     "no_stop": {
         "skip": gettext_lazy("Leave them out"),
-        "keep": gettext_lazy("Something did happen: import them"),
+        "keep": gettext_lazy("Import them as stops"),
     },
     "repeats": {
         "skip": gettext_lazy("Count each job once"),
         "keep": gettext_lazy("Each row is a job of its own"),
     },
     "texts": {
-        "follow": gettext_lazy("They are no breakdowns: follow their text"),
-        "ignore": gettext_lazy("They are breakdowns all the same"),
+        "follow": gettext_lazy("Follow the text"),
+        "ignore": gettext_lazy("Keep them as breakdowns"),
     },
     "states": {
         "until_next": gettext_lazy("Each state lasts until the next row"),
@@ -45,11 +45,11 @@ ANSWERS: dict[str, dict[str, Any]] = {
         "end": gettext_lazy("The end is right"),
     },
     "open_tickets": {
-        "unknown": gettext_lazy("Their length is unknown"),
+        "unknown": gettext_lazy("The length is unknown"),
         "down": gettext_lazy("The machine was down all that time"),
     },
     "long_stops": {
-        "unknown": gettext_lazy("Their length is unknown"),
+        "unknown": gettext_lazy("The length is unknown"),
         "down": gettext_lazy("The machine was down all that time"),
     },
     "frequent": {
@@ -57,11 +57,11 @@ ANSWERS: dict[str, dict[str, Any]] = {
         "right": gettext_lazy("They are all breakdowns"),
     },
     "availability": {
-        "unknown": gettext_lazy("These are the times of tickets: the lengths are unknown"),
+        "unknown": gettext_lazy("The lengths are unknown"),
         "right": gettext_lazy("The machines were down that long"),
     },
     "gap": {
-        "no_records": gettext_lazy("No records were kept then: leave that time out"),
+        "no_records": gettext_lazy("No records were kept then"),
         "running": gettext_lazy("The machines ran without a stop"),
     },
 }
@@ -105,7 +105,7 @@ def ruling_in_words(question: Question) -> str:
     answer = question.proposed if question.in_force is None else question.in_force
     if question.choice != "answers" or answer is None:
         return question.text
-    words = _("%(finding)s Rawat's reading: “%(answer)s”. See %(rows)s.")
+    words = _("%(finding)s Answer taken: “%(answer)s”. Examples: %(rows)s.")
     return words % {
         "finding": question.text,
         "answer": ANSWERS[question.about][answer],

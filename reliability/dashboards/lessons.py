@@ -13,6 +13,7 @@ from plant.assets.models import Site
 from plant.pages import formats
 from plant.transfer.signals import Lesson, Lessons, NextStep
 from reliability.analysis.models import Analysis
+from reliability.analysis.notes import CAUTIONS
 from reliability.analysis.wording import short_advice
 from reliability.methods import Verdict
 
@@ -41,9 +42,10 @@ class _Records:
         self._analyses = analyses.defer("detail", "life_hours", "evidence", "prior")
         machines = self._analyses.filter(asset__machine=None, breakdowns__gt=0)
         self._worst = machines.order_by("-downtime_hours", "-breakdowns", "asset__key").first()
-        self._replace = self._analyses.filter(verdict=Verdict.REPLACE, asset__retired=None).order_by(
-            "-saving"
-        )
+        self._replace = self._analyses.filter(verdict=Verdict.REPLACE, asset__retired=None)
+        for code in CAUTIONS:
+            self._replace = self._replace.exclude(notes__contains=[{"code": code}])
+        self._replace = self._replace.order_by("-saving")
         self.counts = scope.breakdowns().aggregate(
             breakdowns=Count("pk"),
             with_length=Count("end"),
@@ -97,7 +99,7 @@ class _Records:
             )
             url = f"{reverse('silences')}?asset={scope.top.pk}"
             return NextStep(why % {"count": len(silent)}, _("Say when they were there"), url)
-        if best := self._replace.first():
+        if best := self._replace.exclude(asset__machine=None).first():
             return self._towards_the_schedule(best)
         if self._worst and self._share("with_component") < MOST:
             why = _(
@@ -106,6 +108,8 @@ class _Records:
             )
             url = scope.log_url(asset=self._worst.pk, itself=1)
             return NextStep(why % {"machine": self._worst.asset}, _("Name the components"), url)
+        if best := self._replace.first():
+            return self._towards_the_schedule(best)
         if self._share("with_time") < MOST or self._share("with_length") < MOST:
             why = _(
                 "Most breakdowns have no time of day or no length, so downtime and wear are hard to judge. "

@@ -91,6 +91,11 @@ def what_its_words_say(text: str) -> Says:
     return Says.NOTHING
 
 
+def says_more(reason: str) -> bool:
+    """Whether it says what failed, as "Drive fault" does, and not only that something did."""
+    return not is_kind_word(reason) and (len(words_of(reason)) > 1 or what_it_says(reason) != Says.FAILURE)
+
+
 def usual_kind_of(code: str) -> str | None:
     """What a code such as PM01 means at most plants."""
     whole = fold(code)

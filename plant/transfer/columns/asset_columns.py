@@ -2,28 +2,15 @@
 
 from collections import defaultdict
 
-from plant.transfer.choices import Choices
 from plant.transfer.formats.sheets import Cell
 from plant.transfer.vocabulary import HEADERS, WORDS, is_empty
 
-from .mapping import Mapped
 from .proposal import Proposal
-from .proposing import propose
 from .row_numbers import counts_the_rows
 from .table import Column
 
 PLACES = ("location", "location_name", "area", "line")
 COMPONENTS = ("component", "component_tag", "subcomponent")
-
-
-def with_tree_columns(mapped: Mapped, choices: Choices) -> Mapped:
-    """Proposes the columns again by their contents, keeping those that the user has chosen."""
-    chosen_fields = {*choices.columns, *choices.remembered.get("columns", {})}
-    proposal = Proposal(mapped.table, {field: mapped.columns.get(field) for field in chosen_fields})
-    _propose_for_assets(proposal)
-    proposed = propose(mapped.table, proposal.columns).columns
-    columns = {field: column for field, column in proposed.items() if column is not None}
-    return Mapped(mapped.table, columns, mapped.rivals) if columns.keys() & {"tag", "name"} else mapped
 
 
 def holds_location_codes(column: Column | None) -> bool:
@@ -43,7 +30,7 @@ def _is_headed(column: Column | None, words: str) -> bool:
     return column is not None and not WORDS[words].isdisjoint(column.spellings)
 
 
-def _propose_for_assets(proposal: Proposal) -> None:
+def propose_for_assets(proposal: Proposal) -> None:
     proposal.take("parent")
     # A column of 1, 2 and 3 gives the depth in the tree.
     proposal.take("level", lambda column: not column.holds_numbers)

@@ -12,10 +12,8 @@ from plant.transfer.formats.sheets import MAX_COLUMNS, Cell, Row, text_of, too_m
 from plant.transfer.vocabulary import fold
 
 from .mapping import Mapped
-from .table import Column, Table
+from .table import SHEET_COLUMN, Column, Table
 
-# The header of the column that is added, with the name of each row's sheet.
-SHEET_COLUMN = "(sheet)"
 ROWS_IN_A_SHEET = 2**21
 # The share of their columns that two sheets have in common, if they hold the same kind of log.
 MIN_IN_COMMON = 0.6

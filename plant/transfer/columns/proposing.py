@@ -5,6 +5,7 @@ from collections.abc import Callable
 from plant.transfer.vocabulary import HEADERS
 
 from . import list_columns
+from .asset_columns import propose_for_assets
 from .fields import FIELDS
 from .log.proposing import propose_for_log
 from .proposal import Proposal
@@ -13,6 +14,7 @@ from .table import Column, Table
 # For each kind of file, what looks at the cells before the remaining fields go by their headers alone.
 BY_CONTENTS: dict[str, Callable[[Proposal], None]] = {
     "log": propose_for_log,
+    "assets": propose_for_assets,
     "readings": list_columns.propose_for_readings,
     "lives": list_columns.propose_for_lives,
     "fmea": list_columns.propose_for_fmea,

@@ -44,10 +44,9 @@ def _sheet_named(name: str, sheets: list[Sheet]) -> Sheet:
 
 
 def _shortcomings(mapped: Mapped, choices: Choices) -> tuple[int, bool, int]:
-    """Least for the sheet that is likeliest to be meant. A log is the sheet that holds the most."""
-    table = mapped.table
-    size = len(mapped.columns) * (len(table.rows) if table.subject == "log" else 1)
-    return len(mapped.missing(choices)), not table.rows, -size
+    """Least for the sheet that is likeliest to be meant: the one that holds the most."""
+    rows = len(mapped.table.rows)
+    return len(mapped.missing(choices)), not rows, -rows * len(mapped.columns)
 
 
 def _ask_which_sheet(offered: list[Mapped], best: Mapped, alike: list[Mapped], findings: Findings) -> None:

@@ -31,6 +31,8 @@ from plant.transfer.vocabulary.phrases import Phrases
 from .header import column_names, find_header, spellings
 
 SAMPLE = 300
+# Where several sheets are joined, the header of the column that has the name of each row's sheet.
+SHEET_COLUMN = "(sheet)"
 HEADER_PHRASES = Phrases("log.toml", "header_phrases")
 _PAGE = re.compile(r"(page|halaman|seite|página) \d+( ?(of|dari|von|de|sur|/) ?\d+)?", re.IGNORECASE)
 

@@ -8,10 +8,9 @@ from plant.transfer.choices import Findings, quoted
 from plant.transfer.vocabulary import HEADERS
 
 from .fields import FIELDS
-from .joining import SHEET_COLUMN
 from .log.guesses import field_it_may_be
 from .mapping import Mapped
-from .table import Column
+from .table import SHEET_COLUMN, Column
 
 MAX_NAMED = 12
 

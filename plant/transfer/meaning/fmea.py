@@ -10,7 +10,7 @@ from plant.transfer.cells.times import plain
 from plant.transfer.choices import CellError, Choices, Findings, quoted
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import Cell, text_of
-from plant.transfer.vocabulary import is_empty
+from plant.transfer.vocabulary import is_empty, is_error
 
 from .rows import SiteOf, read_rows, row_list
 
@@ -52,6 +52,8 @@ def read_fmea(mapped: Mapped, choices: Choices, findings: Findings, site_of: Sit
         has_more = any(not is_empty(mapped.cell(cells, name)) for name in ("failure_mode", *TEXTS, *RATINGS))
         if not has_more or (site := site_of(mapped.name(cells, "site"))) is None:
             return None  # a heading for the rows below
+        if any(map(is_error, own.values())):
+            raise CellError(_("It continues a cell above that shows an error. Mend that cell."))
         names = {
             name: "" if is_empty(own[name]) else " ".join(text_of(own[name]).split())
             for name in ("standard", *GROUPED)

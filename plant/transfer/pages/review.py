@@ -98,7 +98,9 @@ def _add_kinds(review: Review, importer: LogImporter, examples: ExampleRows) -> 
     """A value that a flag splits between two kinds gets one control, for the commoner."""
     options = list(LABELS["kinds"].items())
     seen = set()
-    for code in sorted(importer.log.codes, key=lambda code: code.is_sure)[:MAX_KINDS]:
+    for code in sorted(importer.log.codes, key=lambda code: (code.is_sure, code.kind != "breakdown"))[
+        :MAX_KINDS
+    ]:
         if code.value not in seen:
             seen.add(code.value)
             label = code.value or _("(an empty cell)")

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from plant.pages import formats
+from plant.transfer.choices import Findings
 from plant.transfer.meaning.log.totals import Totals
 
 
@@ -25,11 +26,14 @@ def headline_of(totals: Totals, first: date, last: date) -> str:
     parts = [_("%(stops)s on %(machines)s") % {"stops": stops, "machines": machines}, _period(first, last)]
     if totals.breakdown_rows:
         parts.append(_downtime(totals))
-    sentence = ", ".join(parts) + "."
+    return ", ".join(parts) + "."
+
+
+def remark_on_overlaps(totals: Totals, findings: Findings) -> None:
     if totals.breakdown_rows > totals.breakdowns:
-        more = _("The breakdowns are in %(count)s rows, because rows that overlap or touch count as one.")
-        sentence += " " + _counted(more, totals.breakdown_rows)
-    return sentence
+        remark = _("Rows that overlap or touch are one breakdown, so %(rows)s rows count as %(count)s.")
+        facts = {"rows": formats.exact(totals.breakdown_rows), "count": formats.exact(totals.breakdowns)}
+        findings.remark(remark % facts)
 
 
 def _counted(text: str, count: int) -> str:

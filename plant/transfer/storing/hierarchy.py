@@ -22,7 +22,6 @@ from plant.assets.signals import touch
 from plant.pages import formats
 from plant.transfer.cells.moments import Moment
 from plant.transfer.choices import CellError, quoted
-from plant.transfer.columns.asset_columns import with_tree_columns
 from plant.transfer.formats.sheets import UnreadableError
 from plant.transfer.meaning.hierarchy import read_hierarchy
 from plant.transfer.meaning.rows import row_list
@@ -38,7 +37,6 @@ MAX_ASSETS = 50_000
 class HierarchyImporter(Importer):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        self.mapped = with_tree_columns(self.mapped, self.choices)
         # A row's number, an asset that it gives, and "new", "changed" or "same".
         self._accepted: list[tuple[int, Asset, str]] = []
         self._rejected_rows: set[int] = set()

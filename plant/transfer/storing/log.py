@@ -27,7 +27,7 @@ from .base import Importer, Progress
 from .corrections import Corrections
 from .duplicates import Match, StoredEvents, fingerprint
 from .first_release import matches_of_first_release
-from .headline import headline_of
+from .headline import headline_of, remark_on_overlaps
 from .machine_count import check_machine_count
 from .matching import NewAsset, SiteAssets
 from .records import Coverage
@@ -65,6 +65,7 @@ class LogImporter(Importer):
         # Whether time without records may lie between the rows and what is stored.
         self.may_leave_gap = False
         self._corrections = Corrections(self.mapped, [], {})
+        self._headline = ""
         self._matches: dict[int, Match] = {}
         self._assets: dict[str, SiteAssets] = {}
 
@@ -83,6 +84,8 @@ class LogImporter(Importer):
         self.added = len(self._fresh(self.rows))
         self.updated = sum(self._updates(row) for row, _asset in self.rows)
         self.duplicates = len(self.rows) - self.added - self.updated
+        if self.rows and not self.findings.is_incomplete:
+            self._add_up()
         disagreeing = [row.row for row, _asset in self.rows if self._disagrees(row)]
         if disagreeing:
             remark = _("The duration differs from end minus start, and the end was taken: %(rows)s.")
@@ -123,16 +126,7 @@ class LogImporter(Importer):
         }
 
     def headline(self) -> str:
-        if not self.rows or self.findings.is_incomplete:
-            return ""
-        machines = defaultdict(list)
-        for row, asset in self.rows:
-            machines[row.site, self._machine_of(row, asset).key].append(row)
-        days = []
-        for key, of_site in _by_site(self.rows).items():
-            starts = [row.start for row, _asset in of_site]
-            days += [start.astimezone(self.sites[key].zone).date() for start in (min(starts), max(starts))]
-        return headline_of(totals_of(machines.values()), min(days), max(days))
+        return self._headline
 
     def preview(self) -> Iterator[dict[str, Any]]:
         for row, asset in self.rows:
@@ -153,6 +147,18 @@ class LogImporter(Importer):
                 "duplicate": not self._is_fresh(row) and not self._updates(row),
                 "updates": self._updates(row),
             }
+
+    def _add_up(self) -> None:
+        machines = defaultdict(list)
+        for row, asset in self.rows:
+            machines[row.site, self._machine_of(row, asset).key].append(row)
+        days = []
+        for key, of_site in _by_site(self.rows).items():
+            starts = [row.start for row, _asset in of_site]
+            days += [start.astimezone(self.sites[key].zone).date() for start in (min(starts), max(starts))]
+        totals = totals_of(machines.values())
+        self._headline = headline_of(totals, min(days), max(days))
+        remark_on_overlaps(totals, self.findings)
 
     def _place_rows(self) -> None:
         now = timezone.now()

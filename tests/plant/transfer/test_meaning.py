@@ -183,7 +183,10 @@ class TestStateLogs:
 
     def test_a_running_row_that_cannot_be_read_is_rejected_since_it_ends_a_stop(self, dry_run):
         text = "Machine,Time,State\n" + "\n".join(self.STATES).replace("03-14 10:00", "02-31 10:00")
-        assert [each["row"] for each in dry_run(text)["rejected"]] == [7]
+        answer = dry_run(text, "--skip-rejected")
+
+        assert [each["row"] for each in answer["rejected"]] == [7]
+        assert [event["hours"] for event in answer["events"]] == [3.25, 1.5, None, None]
 
 
 class TestOrders:

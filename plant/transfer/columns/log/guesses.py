@@ -1,8 +1,9 @@
 """What a column that no field took may be, and which column may be a field that has none."""
 
+import re
 from collections.abc import Mapping
 
-from plant.transfer.columns.table import Column, Table
+from plant.transfer.columns.table import SHEET_COLUMN, Column, Table
 from plant.transfer.formats.sheets import text_of
 from plant.transfer.vocabulary import HEADERS
 
@@ -33,17 +34,27 @@ def field_it_may_be(table: Table, columns: Columns, column: Column) -> str | Non
 
 
 def likeliest_machine(table: Table, columns: Columns) -> Column | None:
-    """For a log in a language that Rawat does not know: short names that repeat, best with numbers in them."""
-    scores = {}
+    """For a log in a language that Rawat does not know: the names of its sheets, or else tags that repeat."""
+    if table.columns and table.columns[0].label == SHEET_COLUMN:
+        return table.columns[0]
     for column in table.columns:
-        if column in columns.values() or not column.holds_words or "people" in column.hints:
-            continue
-        texts = [text_of(cell) for cell in column.sample]
-        repeats = len(set(texts)) <= max(len(texts) / 2, 2)
-        if repeats and len(texts) >= 0.9 * len(table.sampled) and max(map(len, texts)) <= 40:
-            numbered = sum(any(map(str.isdecimal, text)) for text in texts)
-            scores[column] = (len(set(texts)) > 1, numbered > len(texts) / 2, -column.index)
-    return max(scores, key=scores.__getitem__, default=None)
+        if column not in columns.values() and _could_be_tags(table, columns, column):
+            return column
+    return None
+
+
+def _could_be_tags(table: Table, columns: Columns, column: Column) -> bool:
+    if not column.holds_words or column.hints - {"identifier", "asset"}:
+        return False
+    texts = [text_of(cell) for cell in column.sample]
+    repeats = 1 < len(set(texts)) <= max(len(texts) / 2, 2)
+    tags = [
+        text for text in texts if len(text) <= 40 and re.search(r"\d", text) and re.search(r"[^\W\d]", text)
+    ]
+    # A fault's code has a number too.
+    reason = columns.get("reason") or columns.get("failure_mode")
+    is_a_code = reason is not None and follows_from(table, column, source=reason)
+    return repeats and len(tags) >= len(table.sampled) / 2 and not is_a_code
 
 
 def _time_it_may_be(table: Table, columns: Columns, column: Column) -> str | None:

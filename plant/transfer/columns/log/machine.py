@@ -30,6 +30,11 @@ def take_machine(proposal: Proposal) -> None:
         _take_asset_name(proposal)
         if proposal.table.counts(asset)[""]:
             proposal.take("location")
+            if "identifier" in asset.hints or "assetnum" in asset.spellings:
+                # In Maximo, an order is on an asset or else on a location.
+                proposal.take_first(
+                    "location", lambda column: column.spellings in (["location"], ["locatie"])
+                )
     proposal.settle("asset_number", "location")
 
 

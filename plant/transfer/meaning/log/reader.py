@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from plant.transfer.cells.durations import seconds_in
 from plant.transfer.cells.flags import yes_or_no
-from plant.transfer.cells.kinds import is_kind_word
+from plant.transfer.cells.kinds import says_more
 from plant.transfer.cells.moments import times_of
 from plant.transfer.cells.numbers import Numbers
 from plant.transfer.cells.statuses import Status
@@ -175,18 +175,16 @@ class Reader:
     def _texts(self, cells: list[Cell], kind: str) -> dict[str, str]:
         mapped = self._mapped
         texts = {field: self._text(cells, field) for field in self._text_fields}
-        if reason := mapped.name(cells, "reason"):
-            texts["description"] = texts.get("description") or reason
-            is_from_a_list = mapped.columns["reason"] is not mapped.columns.get("description")
-            if kind != "breakdown" and mapped.columns["reason"] is mapped.columns.get("failure_mode"):
-                texts["failure_mode"] = ""
-            elif (
-                kind == "breakdown"
-                and is_from_a_list
-                and "failure_mode" not in texts
-                and not is_kind_word(reason)
-            ):
-                texts["failure_mode"] = reason[: MAX_LETTERS["failure_mode"]]
+        reason = mapped.name(cells, "reason")
+        if not reason:
+            return texts
+        texts["description"] = texts.get("description") or reason
+        column = mapped.columns["reason"]
+        if column is mapped.columns.get("failure_mode") or "failure_mode" not in texts:
+            is_a_mode = kind == "breakdown" and column is not mapped.columns.get("description")
+            texts["failure_mode"] = (
+                reason[: MAX_LETTERS["failure_mode"]] if is_a_mode and says_more(reason) else ""
+            )
         return texts
 
     def _text(self, cells: list[Cell], field: str) -> str:

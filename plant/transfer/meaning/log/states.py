@@ -1,10 +1,12 @@
 """A log of states, such as a controller writes: each row says what the machine does from then on."""
 
+import bisect
 import itertools
 from collections import defaultdict
 
 from django.utils.translation import gettext as _
 
+from plant.transfer.choices import Rejected
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.rulings import Rulings
 
@@ -20,7 +22,7 @@ def may_be_states(mapped: Mapped) -> bool:
     return has_times and not mapped.columns.keys() & {"end", "end_time", "hours"}
 
 
-def end_each_state_at_the_next(log: Log, mapped: Mapped, rulings: Rulings) -> None:
+def end_each_state_at_the_next(log: Log, mapped: Mapped, rejected: list[Rejected], rulings: Rulings) -> None:
     """A machine's last state keeps an unknown length, since the file does not say when it was exported."""
     if not may_be_states(mapped) or not log.rows or any(row.end for row in log.rows):
         return
@@ -32,11 +34,14 @@ def end_each_state_at_the_next(log: Log, mapped: Mapped, rulings: Rulings) -> No
     machines: dict[tuple[str, str], list[LogRow | Running]] = defaultdict(list)
     for state in sorted(log.every_row, key=lambda state: state.row):
         machines[machine_of(state)].append(state)
+    unread = sorted(each.row for each in rejected)
     for states in machines.values():
         # Rows of one second keep their order, which a file with the newest row first has reversed.
         if states[0].start > states[-1].start:
             states.reverse()
         states.sort(key=lambda state: state.start)
         for state, following in itertools.pairwise(states):
-            if isinstance(state, LogRow) and not state.date_only and not state.still_down:
+            # A rejected row between the two may have been the one that ended this state.
+            is_next = bisect.bisect(unread, state.row) == bisect.bisect(unread, following.row)
+            if is_next and isinstance(state, LogRow) and not state.date_only and not state.still_down:
                 state.end = following.start

@@ -21,7 +21,7 @@ def read_log(mapped: Mapped, choices: Choices, findings: Findings, site_of: Site
         tickets.mark_ran_on(log.rows, mapped, rulings)
         return log  # people have seen these events, and they must come back as they are
 
-    states.end_each_state_at_the_next(log, mapped, rulings)
+    states.end_each_state_at_the_next(log, mapped, findings.rejected, rulings)
     non_failures.leave_out_repeats_for_parts(log, mapped, rulings)
     non_failures.leave_out_shifts_without_a_stop(log, mapped, rulings)
     non_failures.follow_texts(log, rulings)
