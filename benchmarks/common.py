@@ -21,13 +21,13 @@ def machine():
 
 
 @contextlib.contextmanager
-def scratch_installation():
+def scratch_installation(checkout=ROOT):
     """Yields the environment of a new, empty installation whose database keeps running."""
     from plant.server.embedded import embedded_database
 
     with tempfile.TemporaryDirectory() as folder, embedded_database(Path(folder)) as url:
         environment = {**os.environ, "RAWAT_DATA_DIR": folder, "DATABASE_URL": url}
-        measured(environment, "report")
+        measured(environment, "report", checkout=checkout)
         yield environment
 
 
@@ -39,11 +39,11 @@ class Run:
     output: str
 
 
-def measured(environment, *arguments):
+def measured(environment, *arguments, checkout=ROOT):
     with tempfile.TemporaryFile("w+") as output:
         began, peak = time.perf_counter(), 0
         process = psutil.Popen(
-            [sys.executable, ROOT / "manage.py", *map(str, arguments)],
+            [sys.executable, checkout / "manage.py", *map(str, arguments)],
             env=environment,
             stdout=output,
             stderr=subprocess.PIPE,

@@ -1,14 +1,18 @@
-"""Time and memory to import and analyse a log of 100,000 rows, and to import it a second time."""
+"""Time and memory to import and analyse a log of 100,000 rows, and to import it a second time.
+
+Given the folder of another checkout, such as an earlier release, it runs that too and gives the ratios.
+"""
 
 import csv
 import json
+import sys
 import tempfile
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
 import xlsxwriter
-from common import machine, measured, scratch_installation
+from common import ROOT, machine, measured, scratch_installation
 
 HEADER = ["Machine", "Component", "Start", "Downtime (min)", "Type", "Description", "Cost"]
 MACHINES, COMPONENTS = 400, 4
@@ -41,14 +45,27 @@ def write(path, count):
                 sheet.write_row(number, 0, row)
 
 
-print(machine())
-for name, count in (("tenth.csv", 10_000), ("log.csv", 100_000), ("log.xlsx", 100_000)):
-    with tempfile.TemporaryDirectory() as folder, scratch_installation() as environment:
-        write(Path(folder, name), count)
+def imported_twice(path, count, checkout):
+    with scratch_installation(checkout) as environment:
+        runs = {}
         for label, expected in (("first", count), ("again", 0)):
-            run = measured(environment, "import_log", Path(folder, name), "--site", "A", "--json")
-            assert json.loads(run.output)["imported"] == expected
-            print(
-                f"{count:>7,} rows, {name:9} {label}: {run.seconds:5.1f} s, {run.megabytes:4.0f} MB",
-                flush=True,
+            runs[label] = measured(
+                environment, "import_log", path, "--site", "A", "--json", checkout=checkout
             )
+            assert json.loads(runs[label].output)["imported"] == expected
+        return runs
+
+
+print(machine())
+other = Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else None
+for name, count in (("tenth.csv", 10_000), ("log.csv", 100_000), ("log.xlsx", 100_000)):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, name)
+        write(path, count)
+        own = imported_twice(path, count, ROOT)
+        others = imported_twice(path, count, other) if other else {}
+    for label, run in own.items():
+        line = f"{count:>7,} rows, {name:9} {label}: {run.seconds:5.1f} s, {run.megabytes:4.0f} MB"
+        if base := others.get(label):
+            line += f"; against the other, {run.seconds / base.seconds:.2f} and {run.megabytes / base.megabytes:.2f}"
+        print(line, flush=True)
