@@ -128,7 +128,11 @@ def preview_as_proposed(
             for each in asked
             if each.proposed is not None and each.name not in {one.name for one in taken}
         ]
-        if not (changing := _first_to_answer(answerable)):
+        changing = _first_to_answer(answerable)
+        # An answer for a code also overrules the reasons beside it, and the preview must show that.
+        if not changing and outcome.importer.mapped.columns.keys() >= {"kind", "reason"}:
+            changing = [each for each in answerable if each.choice == "kinds"]
+        if not changing:
             taken += answerable
             break
         taken += changing

@@ -137,4 +137,6 @@ def _silent_years(scope: Scope, most: int) -> Flaw:
         period = _("No event from %(first)s to %(last)s") % {"first": each.first_day, "last": each.last_day}
         examples.append((str(each.machine), mending(each.machine) or each.machine.get_absolute_url(), period))
     why = _("If a machine was not there, those years make it look more reliable than it is.")
+    if not scope.user.is_admin:
+        why += " " + _("An admin can say when it was there.")
     return Flaw("silent", _("Silent years"), why, len(silent), examples, mending(scope.top))

@@ -14,7 +14,6 @@ from plant.pages import formats
 from plant.transfer.signals import Lesson, Lessons, NextStep
 from reliability.analysis.models import Analysis
 from reliability.analysis.notes import CAUTIONS
-from reliability.analysis.wording import short_advice
 from reliability.methods import Verdict
 
 from .causes import groups_of
@@ -62,14 +61,13 @@ class _Records:
         if best := self._replace.first():
             count = self._replace.count()
             text = ngettext(
-                "%(count)s asset wears out, so planned replacement pays. %(asset)s: %(advice)s.",
-                "%(count)s assets wear out, so planned replacement pays. It pays best on %(asset)s: %(advice)s.",
+                "%(count)s asset seems to wear out, so replacing it in time may pay: %(asset)s.",
+                "%(count)s assets seem to wear out, so replacing them in time may pay. Begin with %(asset)s.",
                 count,
             )
             facts = {
                 "count": formats.exact(count),
                 "asset": best.asset.full_name,
-                "advice": short_advice(best),
             }
             yield Lesson(text % facts, best.asset.get_absolute_url())
         if count := verdicts.get(Verdict.RUN_TO_FAILURE, 0):

@@ -118,7 +118,7 @@ def test_a_column_that_is_not_in_the_file_leads_on(visit):
 
     expect(page.get_by_label("Which column holds “Machine”?")).to_have_value("")
     with page.expect_response(lambda response: response.request.method == "POST"):
-        page.get_by_label("Which machine is this file about?").fill("Kiln")
+        page.get_by_label("which machine is this file about?").fill("Kiln")
         page.keyboard.press("Tab")
     expect(page.locator("#headline")).to_contain_text("2 breakdowns on 1 machine")
 

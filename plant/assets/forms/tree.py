@@ -142,7 +142,20 @@ class CopyForm(Form):
         ),
     )
 
-    def copies(self) -> dict[str, list[str]]:
+    installed = MomentField(
+        label=_("In service since"),
+        required=False,
+        help_text=_(
+            "Without this date, a copy counts as having run since the site's records began. Until its breakdowns "
+            "are logged, that makes the site look more reliable than it is."
+        ),
+    )
+
+    def __init__(self, data: Any, *, machine: Asset) -> None:
+        super().__init__(data)
+        self.field("installed").show(None, machine.site.zone)
+
+    def copies(self) -> dict[str, Any]:
         """The arguments of `copy_machine`. Two columns that were pasted from a spreadsheet have a tab between."""
         tags, names = [], []
         for line in self.cleaned_data["tags"].splitlines():
@@ -150,7 +163,7 @@ class CopyForm(Form):
                 tag, _semicolon, name = line.strip().replace("\t", ";").partition(";")
                 tags.append(tag)
                 names.append(name)
-        return {"tags": tags, "names": names}
+        return {"tags": tags, "names": names, "installed": self.cleaned_data["installed"]}
 
 
 class RetireForm(Form):

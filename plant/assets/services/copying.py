@@ -1,6 +1,7 @@
 """Adds machines like one that is there: its components and settings, and none of its history."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -19,7 +20,9 @@ MAX_NEW_ASSETS = 10_000
 
 
 @transaction.atomic
-def copy_machine(*, machine: Asset, tags: Sequence[str], names: Sequence[str] = ()) -> list[Asset]:
+def copy_machine(
+    *, machine: Asset, tags: Sequence[str], names: Sequence[str] = (), installed: datetime | None = None
+) -> list[Asset]:
     """One copy beside it for each tag. Without a name of its own, a copy is called by its tag."""
     lock_site(machine.site_id)
     machine = reread(machine)
@@ -35,10 +38,13 @@ def copy_machine(*, machine: Asset, tags: Sequence[str], names: Sequence[str] = 
             copies += _one_copy(machine, components, tidy(tag), tidy(name), taken)
         except ValidationError as error:
             raise ValidationError({"tags": f"{tidy(tag)[:60]}: {' '.join(error.messages)}"}) from None
+    new_machines = [copy for original, copy in copies if original == machine]
+    for copy in new_machines:
+        copy.installed = installed
     with touching_once():
         store_new_assets([copy for _original, copy in copies])
         assets_copied.send(Asset, copies=copies)
-    return [copy for original, copy in copies if original == machine]
+    return new_machines
 
 
 def _check_request(machine: Asset, tags: Sequence[str], names: Sequence[str], components: int) -> None:

@@ -166,7 +166,7 @@ def merge(request: SignedIn, pk: int) -> HttpResponse:
 @for_admins
 def copy(request: SignedIn, pk: int) -> HttpResponse:
     machine = visible_asset(request, pk, level=Level.MACHINE)
-    form = CopyForm(posted(request))
+    form = CopyForm(posted(request), machine=machine)
     if form.is_valid():
         with form.reporting():
             copies = copy_machine(machine=machine, **form.copies())

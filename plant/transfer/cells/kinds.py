@@ -7,6 +7,8 @@ from plant.transfer.vocabulary import KINDS, fold, words_of
 from plant.transfer.vocabulary.phrases import Phrases
 
 _WORDS = Phrases("kinds.toml", "kind_words")
+_RUNNING_STATES = Phrases("kinds.toml", "running_states")
+_FAILURE_WORDS = Phrases("kinds.toml", "failure_words")
 _USUAL_CODES = Phrases("kinds.toml", "usual_codes")
 # A longer text is a sentence, in which a word such as "waiting" may be about anything.
 MAX_LABEL_WORDS = 6
@@ -78,7 +80,7 @@ def what_it_says(text: str) -> Says:
 @functools.lru_cache(maxsize=4096)
 def what_its_words_say(text: str) -> Says:
     """As `what_it_says`, for free text, in which a lone "Lubrication" or "Other" names no kind."""
-    found = {Says[name.upper()] for name in _WORDS.main_meanings_in(text[:MAX_LETTERS])}
+    found = _lists_with_words_of(text[:MAX_LETTERS])
     if found & SOMETHING_WRONG and found & (NO_FAILURE - {Says.RUNNING}):
         return Says.MIXED
     if Says.FAILURE in found and Says.PROCESS in found:
@@ -91,6 +93,12 @@ def what_its_words_say(text: str) -> Says:
     return Says.NOTHING
 
 
+def is_plain_failure(text: str) -> bool:
+    """Whether it says just that something failed, as "Breakdown" does, and not what."""
+    is_vague = bool(_FAILURE_WORDS.meanings_of_whole(text))
+    return what_it_says(text) == Says.FAILURE and not says_more(text) and not is_vague
+
+
 def says_more(reason: str) -> bool:
     """Whether it says what failed, as "Drive fault" does, and not only that something did."""
     return not is_kind_word(reason) and (len(words_of(reason)) > 1 or what_it_says(reason) != Says.FAILURE)
@@ -98,8 +106,18 @@ def says_more(reason: str) -> bool:
 
 def usual_kind_of(code: str) -> str | None:
     """What a code such as PM01 means at most plants."""
-    whole = fold(code)
-    return min(_USUAL_CODES.meanings_in(whole), default=None)
+    return min(_USUAL_CODES.meanings_of_whole(fold(code)), default=None)
+
+
+def _lists_with_words_of(text: str) -> set[Says]:
+    names = _WORDS.main_meanings_in(text) | _RUNNING_STATES.meanings_of_whole(text)
+    if "denial" in names and names & {"running", "production"}:
+        names = names - {"running", "production"} | {"stopped"}
+    if "running" not in _WORDS.meanings_at_the_end_of(text):
+        names.discard("running")  # as in "Belt running off"
+    if names >= {"other", "repairers"}:
+        names.add("symptom")
+    return {Says[name.upper()] for name in names - {"denial", "repairers"}}
 
 
 def _is_too_long_for(says: Says, text: str) -> bool:

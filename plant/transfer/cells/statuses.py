@@ -6,6 +6,7 @@ from enum import Enum, auto
 from plant.transfer.vocabulary.phrases import Phrases
 
 _WORDS = Phrases("kinds.toml", "status_words")
+_SHORT_WORDS = Phrases("kinds.toml", "short_statuses")
 MAX_LETTERS = 100
 
 
@@ -25,7 +26,7 @@ class Status(Enum):
 @functools.lru_cache(maxsize=1024)
 def status_in(text: str) -> Status:
     """For example, SAP's "REL CNF PRC" is DONE, and its "CRTD NMAT" is UNSTARTED."""
-    found = _WORDS.main_meanings_in(text[:MAX_LETTERS])
+    found = _WORDS.main_meanings_in(text[:MAX_LETTERS]) | _SHORT_WORDS.meanings_of_whole(text[:MAX_LETTERS])
     for status in Status:
         if status.name.lower() in found:
             return status

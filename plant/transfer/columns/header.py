@@ -34,8 +34,12 @@ def find_header(rows: list[Row], subject: str) -> int:
     scores = [0 if _is_record(cells) else _fields_named(cells, subject) for cells in head]
     if max(scores) > 1 or max(scores[:first_values], default=0):
         return scores.index(max(scores))
-    widths = [sum(cell != "" for cell in cells) for cells in head[:first_values]]
-    return widths.index(max(widths)) if widths else -1
+    widths = [len(cells) - cells.count("") for cells in head]
+    widest = widths.index(max(widths))
+    # A block of titles may have dates and numbers in it, but it is far narrower than the table.
+    if not _is_record(head[widest]) and max(widths[:widest], default=0) < widths[widest] / 2:
+        return widest
+    return widths.index(max(widths[:first_values])) if first_values else -1
 
 
 def column_names(rows: list[Row], place: int, subject: str) -> tuple[list[list[str]], int]:

@@ -92,7 +92,7 @@ def _question_on_missing(mapped: Mapped, field: str, *, was_denied: bool) -> Que
     labels = tuple(column.label for column in table.columns)
     facts = {"field": FIELDS[table.subject][field], "columns": listing(labels)}
     if was_denied and field == "asset":
-        text = _("No column names the machine. Which machine is this file about? Give its tag or name.")
+        text = _("If no column names it: which machine is this file about? Give its tag or name.")
         return Question("column", text, "asset", rows=mapped.first_rows)
     if was_denied:
         text = _(

@@ -8,7 +8,7 @@ from plant.transfer.formats.sheets import Sheet, UnreadableError
 
 from .joining import is_same_kind, joined
 from .mapping import Mapped, mapped_by_proposal
-from .table import Table
+from .table import HEADER_PHRASES, Table
 
 
 def choose_table(sheets: list[Sheet], subject: str, choices: Choices, findings: Findings) -> Table:
@@ -21,16 +21,20 @@ def choose_table(sheets: list[Sheet], subject: str, choices: Choices, findings: 
 
     candidates = [mapped_by_proposal(Table(sheet, subject), choices) for sheet in visible]
     best = min(candidates, key=lambda each: _shortcomings(each, choices))
+    likelier = _likelier_log(best, candidates, choices) if subject == "log" else None
+    offered = [
+        each for each in candidates if each is likelier or (not each.missing(choices) and each.table.rows)
+    ]
+    best = likelier or best
     alike = [each for each in candidates if subject == "log" and is_same_kind(each, best, choices)]
     if choices.sheet == ALL_SHEETS and len(alike) > 1:
         _remark_on_sheets(alike, candidates, findings)
         return joined(alike, best, findings)
 
-    complete = [each for each in candidates if not each.missing(choices) and each.table.rows]
     if choices.sheet == ALL_SHEETS:
         _remark_on_sheets([best], candidates, findings)
-    elif len(complete) > 1 or len(alike) > 1:
-        _ask_which_sheet(complete or alike, best, alike, findings)
+    elif len(offered) > 1 or len(alike) > 1:
+        _ask_which_sheet(alike if len(offered) < 2 else offered, best, alike, findings)
     return Table(best.table.sheet, subject, choices.header_row)
 
 
@@ -49,13 +53,29 @@ def _shortcomings(mapped: Mapped, choices: Choices) -> tuple[int, bool, int]:
     return len(mapped.missing(choices)), not rows, -rows * len(mapped.columns)
 
 
+def _likelier_log(best: Mapped, candidates: list[Mapped], choices: Choices) -> Mapped | None:
+    """A sheet of output has machines and dates too, while the sheet of stops may name no machine."""
+    rivals = [each for each in candidates if each.missing(choices) == ["asset"] and each.table.rows]
+    rival = max(rivals, key=_signs_of_a_log, default=None)
+    return rival if rival and _signs_of_a_log(rival) > _signs_of_a_log(best) + 1 else None
+
+
+def _signs_of_a_log(mapped: Mapped) -> int:
+    has_lengths = mapped.columns.keys() & {"end", "end_time", "hours"}
+    has_words = mapped.columns.keys() & {"description", "reason", "cause", "failure_mode", "kind"}
+    is_named_so = HEADER_PHRASES.meanings_in(mapped.table.sheet.name) & {"downtime", "failed"}
+    return bool(has_lengths) + bool(has_words) + bool(is_named_so)
+
+
 def _ask_which_sheet(offered: list[Mapped], best: Mapped, alike: list[Mapped], findings: Findings) -> None:
-    names = [each.table.sheet.name for each in offered]
-    text = _("Several sheets could be meant: %(sheets)s. Which one is it?") % {"sheets": listing(names)}
+    names = tuple(each.table.sheet.name for each in offered)
     if len(alike) > 1:
-        findings.ask(Question("sheet", text, "sheet", options=(ALL_SHEETS, *names), proposed=ALL_SHEETS))
+        text = _("These sheets hold the same kind of log: %(sheets)s. Should they all be read?")
+        facts = {"sheets": listing(each.table.sheet.name for each in alike)}
+        findings.ask(Question("sheet", text % facts, "sheet", "", (ALL_SHEETS, *names), ALL_SHEETS))
     else:
-        findings.ask(Question("sheet", text, "sheet", options=tuple(names), proposed=best.table.sheet.name))
+        text = _("Several sheets could be meant: %(sheets)s. Which one is it?") % {"sheets": listing(names)}
+        findings.ask(Question("sheet", text, "sheet", "", names, best.table.sheet.name))
 
 
 def _remark_on_sheets(read: list[Mapped], every: list[Mapped], findings: Findings) -> None:

@@ -52,7 +52,8 @@ def read_rows(
     for place, (number, cells) in enumerate(rows):
         if not anchored[place]:
             filled = _filled_fields(mapped, cells)
-            if not filled:
+            # A formula that waits for its row to be filled in shows a zero.
+            if all(_ZERO.fullmatch(text_of(mapped.cell(cells, field))) for field in filled):
                 continue
             if number in errors and last < len(rows) and _is_template(mapped, cells, is_below=place > last):
                 templates.append(number)

@@ -46,12 +46,6 @@ class Review:
         return json.dumps({control.name: control.value for control in every})
 
     @property
-    def proposed(self) -> str:
-        """Goes back too: importing takes these answers."""
-        asked = (*self.questions, *self.kinds_in_doubt)
-        return json.dumps({control.name: control.value for control in asked if control.value != OPEN})
-
-    @property
     def question_count(self) -> int:
         """All the codes are one question."""
         return len(self.questions) + bool(self.kinds_in_doubt)
@@ -73,7 +67,7 @@ def review_of(outcome: Outcome) -> Review:
         if ruling.name not in asked:
             review.rulings.append(_control_of(ruling, ruling.proposed or "", importer, examples))
     if isinstance(importer, LogImporter):
-        _add_kinds(review, importer, examples)
+        _add_kinds(review, importer, examples, {each.name for each in outcome.proposals})
     _add_columns(review, importer, asked)
     review.settings = [control for control in _settings(outcome) if control.name not in asked]
     review.likenesses = list(_likenesses(importer))
@@ -90,23 +84,27 @@ def _control_of(question: Question, value: str, importer: Importer, examples: Ex
     options += [(option, labels.get(option, option)) for option in question.options]
     is_needed = question.about in REQUIRED[importer.mapped.table.subject] and question.about != "asset"
     if question.choice == "columns" and not (is_needed and importer.choices.names_column(question.about)):
-        options.append(("", _("Not in the file")))
+        is_yes_or_no = (
+            len(question.options) == 1 and question.proposed is not None and question.about != "asset"
+        )
+        options.append(("", _("No: leave that column out") if is_yes_or_no else _("Not in the file")))
     return Control(question.name, text, value, options, examples=shown)
 
 
-def _add_kinds(review: Review, importer: LogImporter, examples: ExampleRows) -> None:
-    """A value that a flag splits between two kinds gets one control, for the commoner."""
+def _add_kinds(review: Review, importer: LogImporter, examples: ExampleRows, asked: set[str]) -> None:
+    """The breakdowns come first. A value that a flag splits between two kinds gets one control."""
     options = list(LABELS["kinds"].items())
     seen = set()
-    for code in sorted(importer.log.codes, key=lambda code: (code.is_sure, code.kind != "breakdown"))[
-        :MAX_KINDS
-    ]:
-        if code.value not in seen:
-            seen.add(code.value)
+    codes = sorted(importer.log.codes, key=lambda code: (code.is_sure, code.kind != "breakdown"))
+    for code in codes[:MAX_KINDS]:
+        name = f"kinds:{code.value}"
+        if name not in seen:
+            seen.add(name)
             label = code.value or _("(an empty cell)")
-            example = examples.in_words(code.examples)
-            control = Control(f"kinds:{code.value}", label, code.kind, options, example, count=code.count)
-            (review.kinds if code.is_sure else review.kinds_in_doubt).append(control)
+            control = Control(
+                name, label, code.kind, options, examples.in_words(code.examples), count=code.count
+            )
+            (review.kinds_in_doubt if name in asked else review.kinds).append(control)
 
 
 def _add_columns(review: Review, importer: Importer, asked: set[str]) -> None:

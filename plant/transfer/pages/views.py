@@ -1,4 +1,5 @@
 import itertools
+import json
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
@@ -182,6 +183,8 @@ def _shown(request: SignedIn, outcome: services.Outcome) -> dict[str, Any]:
     return {
         "importer": importer,
         "headline": importer.headline(),
+        # These go back with the form, since importing takes them as the answers.
+        "proposed": json.dumps({each.name: each.proposed for each in outcome.proposals}),
         "findings": importer.findings,
         "review": review.review_of(outcome),
         "page": page,

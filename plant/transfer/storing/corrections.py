@@ -60,6 +60,14 @@ class Corrections:
             raise CellError(self._damaged[row.row])
         return row.row in self._named
 
+    def asset_named_by(self, row: LogRow) -> str:
+        """A spreadsheet turns the tag 007 into the number 7, and that is no edit."""
+        named = self._named.get(row.row)
+        if named and row.asset.isdecimal():
+            tag = (named.event.asset.machine or named.event.asset).tag
+            return tag if tag.lstrip("0") == row.asset.lstrip("0") else row.asset
+        return row.asset
+
     def plan(self, row: LogRow, lineage: Sequence[Asset], site: Site) -> None:
         """Refuses a row that would overwrite what someone has done since the export."""
         named = self._named[row.row]
@@ -73,9 +81,11 @@ class Corrections:
         if changes and named.has_changed:
             self._check_that_nothing_is_lost(row, lineage[-1], named)
             changes = {}
-        if changes and not check_correction(named.event, changes, lineage, site.zone, timezone.now()):
-            changes = {}
-        self.changes[row.row] = Correction(named.event.pk, changes)
+        corrected = changes and check_correction(named.event, changes, lineage, site.zone, timezone.now())
+        self.changes[row.row] = Correction(named.event.pk, changes if corrected else {})
+        # The preview shows the row, so that must have the times that the event will have.
+        event = corrected.after if corrected else named.event
+        row.start, row.end = event.start, event.end
 
     def conclude(self, findings: Findings) -> None:
         if self._outdated:
@@ -113,7 +123,9 @@ class Corrections:
                     identities[row.row] = identity
             except ValidationError as error:
                 self._damaged[row.row] = " ".join(error.messages)
-        events = Event.objects.in_bulk({identity.event_id for identity in identities.values()})
+        events = Event.objects.select_related("asset__machine").in_bulk(
+            {each.event_id for each in identities.values()}
+        )
         current = {Identity(event.pk, event.version) for event in events.values()}
         changed_ids = [identity.event_id for identity in set(identities.values()) - current]
         states = change_model(Event).objects.filter(pgh_obj__in=changed_ids)
@@ -122,7 +134,9 @@ class Corrections:
             identity = identities.get(row.row)
             event = events.get(identity.event_id) if identity else None
             if identity and event and event.site_id == sites[row.site].pk:
-                self._named[row.row] = _Named(event, event.version != identity.version, earlier.get(identity))
+                as_exported = earlier.get(identity)
+                has_changed = event.version != identity.version and not _is_back_at(event, as_exported)
+                self._named[row.row] = _Named(event, has_changed, as_exported)
 
     def _read_names(self, site_ids: list[int]) -> None:
         if "component" not in self._columns:
@@ -167,6 +181,12 @@ class Corrections:
         if changes.get("end") and event.still_down:
             changes["still_down"] = False
         return changes
+
+
+def _is_back_at(event: Event, earlier: Any) -> bool:
+    """As after a change that was undone."""
+    fields = [field.attname for field in Event._meta.fields if field.editable]
+    return earlier is not None and all(getattr(event, name) == getattr(earlier, name) for name in fields)
 
 
 def _end_meant_by(row: LogRow, start: datetime, event: Event) -> datetime | None:

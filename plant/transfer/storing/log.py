@@ -26,11 +26,11 @@ from plant.transfer.meaning.rows import row_list
 from .base import Importer, Progress
 from .corrections import Corrections
 from .duplicates import Match, StoredEvents, fingerprint
-from .first_release import matches_of_first_release
 from .headline import headline_of, remark_on_overlaps
 from .machine_count import check_machine_count
 from .matching import NewAsset, SiteAssets
 from .records import Coverage
+from .rereadings import matches_read_otherwise
 
 CHUNK = 5000
 COPIED = (
@@ -146,6 +146,7 @@ class LogImporter(Importer):
                 "description": row.description,
                 "duplicate": not self._is_fresh(row) and not self._updates(row),
                 "updates": self._updates(row),
+                "changes": self._changed_fields(row),
             }
 
     def _add_up(self) -> None:
@@ -165,7 +166,7 @@ class LogImporter(Importer):
         for row in self.in_their_sites_currency(self.log.rows):
             assets = self._assets[row.site]
             with self.rejecting(row.row):
-                asset = assets.find(row.asset, row.component, row.asset_name)
+                asset = assets.find(self._corrections.asset_named_by(row), row.component, row.asset_name)
                 if self._corrections.names_an_event(row):
                     self._corrections.plan(row, assets.lineage(asset), assets.site)
                 else:
@@ -178,7 +179,7 @@ class LogImporter(Importer):
         rows = [each for each in rows if each[0].row not in self._corrections.changes]
         stored = StoredEvents(site, rows, spoken_for=self._corrections.event_ids)
         matches = stored.matches()
-        matches |= matches_of_first_release(site, self.mapped.table, rows, matches, self.findings)
+        matches |= matches_read_otherwise(site, self.mapped.table, rows, matches, self.findings)
         self._matches |= matches
         if edited := stored.may_be_edits(matches):
             remark = _(
@@ -197,6 +198,12 @@ class LogImporter(Importer):
         if correction := self._corrections.changes.get(row.row):
             return bool(correction.changes)
         return row.row in self._matches and self._matches[row.row].completes
+
+    def _changed_fields(self, row: LogRow) -> list[str]:
+        correction = self._corrections.changes.get(row.row)
+        if correction is None:
+            return []
+        return [str(field.verbose_name) for field in Event._meta.fields if field.name in correction.changes]
 
     def _disagrees(self, row: LogRow) -> bool:
         """In an edited export, the end and the hours differ because one of them was corrected."""

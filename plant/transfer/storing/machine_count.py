@@ -35,7 +35,8 @@ def check_machine_count(
     other = likeliest_machine(mapped.table, mapped.columns)
     proposed = other.label if other else label
     asked = Question("column", text, "columns", "asset", labels, proposed, not other, mapped.first_rows)
-    if has_own_headers(mapped):
+    # In a large fleet, most vehicles do fail just once. Without a likelier column, that is the best reading.
+    if has_own_headers(mapped) or (other is None and machines < rows):
         findings.doubts.append(asked)
     else:
         findings.ask(asked)

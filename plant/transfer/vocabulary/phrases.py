@@ -31,6 +31,15 @@ class Phrases:
         """Of all the phrases in the text."""
         return {meaning for _start, _end, meaning in self._found(text)}
 
+    def meanings_at_the_end_of(self, text: str) -> set[str]:
+        length = len(_spelled(text))
+        last_word = length - len(_spelled(text).rpartition(" ")[2])
+        return {meaning for _start, end, meaning in self._found(text) if end > last_word}
+
+    def meanings_of_whole(self, text: str) -> set[str]:
+        whole = (0, len(_spelled(text)))
+        return {meaning for start, end, meaning in self._found(text) if (start, end) == whole}
+
     def main_meanings_in(self, text: str) -> set[str]:
         """Leaves out a phrase that is part of a longer one, so that "power failure" is not also "failure"."""
         found = self._found(text)

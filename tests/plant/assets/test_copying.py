@@ -62,3 +62,10 @@ def test_the_page_takes_a_tag_and_perhaps_a_name_on_each_line(admin, pump):
     copies = Asset.objects.machines().exclude(pk=pump.pk).values_list("tag", "name")
     assert dict(copies) == {"P-2": "Feed pump 2", "P-3": "Feed pump 3", "P-4": "P-4"}
     assert "P-4 already has this tag" in errors_of(admin.post(address, {"tags": "P-4"}))["tags"]
+
+
+def test_a_new_machine_counts_only_from_its_own_day(admin, pump, travel):
+    travel("2024-03-11")
+    admin.post(reverse("asset-copy", args=[pump.pk]), {"tags": "P-2", "installed_date": "2024-03-01"})
+
+    assert analysis_of(Asset.objects.get(tag="P-2"))["operating_hours"] == 240

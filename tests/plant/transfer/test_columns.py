@@ -19,12 +19,11 @@ def log_of(header, *rows):
         ("Equipamento,Maquina", ["SERRA,1", "SERRA,2", "TORNO,1"], ["SERRA 1", "SERRA 2", "TORNO 1"]),
         ("Machine no,Machine name", ["1,Loom", "2,Loom", "1,Winder"], ["Loom 1", "Loom 2", "Winder 1"]),
         ("Machine ID,Machine name", ["1,Loom", "2,Loom", "3,Winder"], ["1", "2", "3"]),
-        (
-            "Line,Machine",
-            ["L1,Filler", "L2,Filler", "L1,Capper"],
-            ["Filler (L1)", "Filler (L2)", "Capper (L1)"],
-        ),
-        ("Line,Machine", ["1,Filler", "2,Filler"], ["Filler (Line 1)", "Filler (Line 2)"]),
+        ("Machine,Work center", ["101,MECH", "102,ELEC", "101,ELEC"], ["101", "102", "101"]),
+        ("Machine,Work center", ["1,MECH", "2,ELEC", "1,ELEC"], ["1", "2", "1"]),
+        ("Machine,Line", ["1,Weaving", "2,Weaving", "3,Spinning"], ["1", "2", "3"]),
+        ("Machine type,Machine no", ["LOOM,1", "LOOM,2", "WINDER,1"], ["LOOM 1", "LOOM 2", "WINDER 1"]),
+        ("Equipment supplier,Vehicle number", ["Acme,T-1", "Brakeco,T-1"], ["T-1", "T-1"]),
         ("Line,Machine", ["L1,F-101", "L2,F-101", "L1,C-7"], ["F-101", "F-101", "C-7"]),
         ("Equipment,Functional location", ["P-1,HALL-1", ",HALL-2"], ["P-1", "HALL-2"]),
         (
@@ -38,6 +37,39 @@ def log_of(header, *rows):
 )
 def test_the_machine(read, header, rows, machines):
     assert [asset for (asset,) in read(log_of(header, *rows), fields=("asset",))] == machines
+
+
+@pytest.mark.parametrize(("line", "told_apart"), [("L", "Filler (L2)"), ("", "Filler (Prod line 2)")])
+def test_one_name_on_two_lines_is_two_machines_only_if_the_user_agrees(read, dry_run, line, told_apart):
+    text = log_of("Prod line,Machine", f"{line}1,Filler", f"{line}2,Filler")
+
+    assert "Does it tell them apart?" in " ".join(dry_run(text)["remarks"])
+    assert read(text, fields=("asset",))[1] == ("Filler",)
+    assert read(text, "--as-proposed", fields=("asset",))[1] == (told_apart,)
+
+
+def test_a_location_is_proposed_for_rows_that_name_no_machine(read):
+    text = log_of("Asset,Location", "A-1,HALL-1", ",HALL-2")
+    assert read(text, "--as-proposed", fields=("asset",)) == [("A-1",), ("HALL-2",)]
+
+
+def test_a_text_that_explains_the_kind_is_still_the_description(read):
+    text = log_of("Machine,Type,Description", "A,Z1,Corrective repair", "A,Z2,Preventive service")
+    assert read(text, fields=("kind", "description"))[1] == ("planned", "Preventive service")
+
+
+def test_a_header_under_a_block_of_titles_with_numbers_in_it(read):
+    titles = ["Register", datetime(2024, 1, 4), 20]
+    header = ["Araç Numarası\nVehicle Number", "Hata Tarih\nDate", *(f"Soru {letter}" for letter in "ABCDE")]
+    assert read(xlsx([titles, [], header, ["T-1", datetime(2024, 3, 13, 8), 1, 2]])) == [
+        ("T-1", "2024-03-13 08:00", None)
+    ]
+
+
+def test_a_word_in_place_of_the_end_and_rows_of_waiting_formulas(read):
+    text = "matricule;date_entree;date_sortie;ratio_arret\nC1;13/01/2024;15/01/2024;0,09\n"
+    text += "C1;20/01/2024;En cours;0,1\nC2;21/01/2024;22/01/2024;0,1\n0;;;"
+    assert [hours for _asset, _start, hours in read(text)] == [48, None, 24]
 
 
 def test_a_number_still_tells_machines_apart_in_a_later_file_with_one_of_each(imported):
@@ -69,6 +101,7 @@ def test_the_description(read, header, rows, description):
     [
         ("BD Open Time,BD Resolve Time,Machine Final", "08:00,09:30,X", "23:30,00:30,Y"),
         ("Start time,Qqq,Rrr", "08:00,09:30,90", "23:30,00:30,60"),
+        ("Начало,Конец,Время", "08:00,09:30,01:30", "23:30,00:30,01:00"),
         ("Start time,Breakdown Minutes", "08:00,90", "23:30,60"),
         ("StartDateTimeOffset,DurationSeconds", "2024-03-13 08:00,5400", "2024-03-14 23:30,3600"),
         (
@@ -147,3 +180,17 @@ class TestSheets:
 
         assert dry_run(content, "--all-sheets")["asks"] == ["column"]
         assert read(content, "--as-proposed", fields=("asset",)) == [("Kiln",), ("Log",)]
+
+    def test_months_are_no_machines(self, dry_run):
+        rows = [row[1:] for row in self.JANUARY]
+        answer = dry_run(xlsx([["Notes"]], before={"Jan 24": rows, "Feb 24": rows}), "--as-proposed")
+        assert "which machine is this file about?" in answer["questions"][0]
+
+    def test_a_sheet_of_stops_is_preferred_to_one_of_output_that_does_name_machines(self, dry_run, read):
+        output = [["Date", "Line", "Tonnes"], [datetime(2024, 1, 13), "L1", 40]]
+        stops = [["Date", "Minutes", "Problem"], [datetime(2024, 1, 13), 30, "Belt"]]
+        content = xlsx(output, before={"Downtime": stops})
+
+        assert "sheet" in dry_run(content)["asks"]
+        assert dry_run(content, "--as-proposed")["asks"] == ["column"]
+        assert read(content, "--sheet", "Downtime", "--asset", "L1") == [("L1", "2024-01-13", 0.5)]

@@ -9,7 +9,6 @@ from plant.assets.services.tree import add_asset
 from plant.downtime.models import Event, FailureMode
 from plant.downtime.services import correct_event
 from plant.server.models import InstallationMark
-from plant.transfer.models import Import
 from tests.records import at, log, run, run_json
 
 
@@ -148,17 +147,22 @@ def test_a_row_reaches_no_event_of_another_site(exported, send_back):
     assert stored("version")[:3] == before
 
 
-def test_rows_that_the_first_release_read_otherwise_are_not_added_again(site, imported):
-    text = "Work center,Machine,Start,Hours,Issue,Remark\nW1,01,2024-03-01 08:00,1,Roll worn,DONE\n"
-    shape = Import.objects.get(pk=(first := imported(text))["import"]).summary["shape"]
-    run("undo_import", first["import"])
-    event = log(
-        add_asset(parent=site.asset, level="machine", name="01"), "2024-03-01T08:00", 1, description="DONE"
-    )
-    effects = {"added": {"downtime.Event": [event.pk]}}
-    Import.objects.create(state="done", site_ids=[site.pk], summary={"shape": shape}, effects=effects)
+def test_the_preview_shows_what_will_be_stored(exported, send_back):
+    exported[1] |= {"hours": "4", "withdrawn": "Twice"}
+    event = send_back(exported, "--dry-run")["events"][1]
+    assert (event["hours"], event["changes"]) == (4, ["end", "withdrawn", "reason for withdrawing"])
 
-    answer = imported(text + "W2,01,2024-03-01 08:00,1,Jam,OPEN\nW1,01,2024-04-01 08:00,1,Roll worn,DONE")
 
-    assert counts(answer) == (2, 0, 1, 0)
-    assert "An older Rawat imported these rows and read them differently" in " ".join(answer["remarks"])
+def test_after_an_undo_the_same_file_can_go_in_again(exported, send_back):
+    exported[1]["description"] = "Nose"
+    run("undo_import", send_back(exported)["import"])
+    exported[1]["description"] = "Noise at the coupling"
+
+    assert counts(send_back(exported)) == (0, 1, 2, 0)
+
+
+def test_a_tag_that_lost_its_zeros_is_the_same_machine(engineer, site, send_back):
+    log(add_asset(parent=site.asset, level="machine", name="007"), "2024-03-01T08:00", 1)
+    [row] = csv.DictReader(io.StringIO(engineer.get("/events/?export=csv").getvalue().decode("utf-8-sig")))
+
+    assert counts(send_back([row | {"asset": "7"}])) == (0, 0, 1, 0)

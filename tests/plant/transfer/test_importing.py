@@ -204,6 +204,24 @@ class TestPages:
 
         assert "no site “HIDDEN” among yours" in text_of(response)
 
+    def test_what_is_stored_is_what_the_preview_said_under_the_proposed_answers(self, admin, site):
+        causes = [
+            "Mech.,Mechanical",
+            "Mech.,Preventive check",
+            "Oper.,Wrong setup",
+            "Oper.,Waiting on dough",
+        ] * 2
+        rows = [f"Oven,2024-03-1{day} 08:00,30,{cause}" for day, cause in enumerate(causes)]
+        context = self.upload(admin, "Machine,Start,Minutes,Type,Reason\n" + "\n".join(rows)).context
+
+        form = {"confirm": "", "seen": context["seen"], "proposed": context["proposed"]}
+        admin.post(context["record"].get_absolute_url(), form)
+
+        assert [row["kind"] for row in context["rows"]] == [
+            event.kind for event in Event.objects.order_by("start")
+        ]
+        assert context["headline"].startswith("4 breakdowns and 4 other stops")
+
     def test_an_unreadable_file_is_refused_beside_the_field(self, engineer, site):
         assert "is a PDF" in errors_of(self.upload(engineer, "%PDF-1.7"))["file"]
         assert not Import.objects.exists()

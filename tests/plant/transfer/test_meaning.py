@@ -331,16 +331,17 @@ class TestPlausibility:
         return f"{header}\n" + "\n".join(f"A,{start:%Y-%m-%d %H:%M},{minutes}" for start in starts)
 
     def test_forty_breakdowns_a_day(self, dry_run, read):
-        text = self.every(timedelta(minutes=36), 121, 2)
+        text = self.every(timedelta(minutes=36), 120, 2)
 
         assert dry_run(text)["asks"] == ["meaning"]
         assert "40 times a day" in said(dry_run(text))
+        assert dry_run(text + "\nA,2024-05-01 08:00,2")["asks"] == ["meaning"]
         assert set(read(text, "--as-proposed", fields=KIND)) == {("other",)}
         assert set(read(text, "--answer", "frequent=right", fields=KIND)) == {("breakdown",)}
 
     def test_a_file_in_rawats_own_columns_goes_on_with_a_remark(self, dry_run):
-        answer = dry_run(self.every(timedelta(minutes=36), 121, 0.1, "asset,start,hours"))
-        assert (answer["imported"], "40 times a day" in said(answer)) == (121, True)
+        answer = dry_run(self.every(timedelta(minutes=36), 120, 0.1, "asset,start,hours"))
+        assert (answer["imported"], "40 times a day" in said(answer)) == (120, True)
 
     def test_an_availability_of_three_percent(self, dry_run, read):
         # Ten stops of 97 h begin 100 h apart: 27 of the 997 hours are left.

@@ -3,14 +3,15 @@
 import re
 from collections.abc import Mapping
 
+from plant.transfer.cells.kinds import Says, what_it_says
 from plant.transfer.columns.table import SHEET_COLUMN, Column, Table
 from plant.transfer.formats.sheets import text_of
-from plant.transfer.vocabulary import HEADERS
+from plant.transfer.vocabulary import HEADER_WORDS, HEADERS, fold, month_named
 
 from .fields import LOG_FIELDS
 from .kinds import MAX_KINDS
 from .lengths import could_be_end
-from .machine import follows_from
+from .machine import follows_from, is_a_location, line_that_may_tell_apart
 from .texts import says_nothing
 
 Columns = Mapping[str, Column]
@@ -21,6 +22,10 @@ _HINTED_TEXTS = ("action", "cause", "failure_mode", "component", "description")
 def field_it_may_be(table: Table, columns: Columns, column: Column) -> str | None:
     if (column.holds_dates or column.holds_times) and not column.holds_numbers:
         return _time_it_may_be(table, columns, column)
+    if column is line_that_may_tell_apart(table, columns):
+        return "asset_number"
+    if is_a_location(column) and "asset" in columns and table.counts(columns["asset"])[""]:
+        return "location"
     if column.holds_flags and not column.holds_numbers:
         return "stopped" if "downtime" in column.hints else None
     if column.holds_durations:
@@ -36,11 +41,18 @@ def field_it_may_be(table: Table, columns: Columns, column: Column) -> str | Non
 def likeliest_machine(table: Table, columns: Columns) -> Column | None:
     """For a log in a language that Rawat does not know: the names of its sheets, or else tags that repeat."""
     if table.columns and table.columns[0].label == SHEET_COLUMN:
-        return table.columns[0]
+        return table.columns[0] if all(map(_could_name_a_machine, table.counts(table.columns[0]))) else None
     for column in table.columns:
         if column not in columns.values() and _could_be_tags(table, columns, column):
             return column
     return None
+
+
+def _could_name_a_machine(sheet: str) -> bool:
+    """And not a month, a year, a week or a trade."""
+    words = re.findall(r"[^\W\d_]+", sheet)
+    is_a_period = all(month_named(word) or fold(word) in HEADER_WORDS["periods"] for word in words)
+    return not is_a_period and what_it_says(sheet) != Says.TRADE
 
 
 def _could_be_tags(table: Table, columns: Columns, column: Column) -> bool:
@@ -97,7 +109,7 @@ def _text_it_may_be(table: Table, columns: Columns, column: Column) -> str | Non
         is_prose = sum(" " in text for text in texts) > len(texts) / 2
         return "description" if is_prose else None
     if asset is None:
-        return "asset"
+        return "asset" if _could_be_tags(table, columns, column) else None
     if follows_from(table, column, source=asset):
         return "asset_name" if follows_from(table, asset, source=column) else None
     if "kind" not in columns and distinct <= MAX_KINDS and all(map(_is_a_code, texts)):

@@ -1,16 +1,18 @@
 """Which columns of a log name the machine."""
 
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 
 from plant.assets.names import key_of
 from plant.transfer.columns.proposal import Proposal
 from plant.transfer.columns.table import HEADER_PHRASES, Column, Table
 from plant.transfer.formats.sheets import text_of
-from plant.transfer.vocabulary import HEADERS, UNITS, fold
+from plant.transfer.vocabulary import HEADER_WORDS, HEADERS, UNITS, fold
 
 # Up to this share of the rows may break a pattern, as slips of the hand.
 SLIPS = 0.05
-MAX_NUMBER_DIGITS = 3
+MAX_FIRST_NUMBER = 3
+MAX_LINES = 30
 
 
 def take_machine(proposal: Proposal) -> None:
@@ -26,16 +28,17 @@ def take_machine(proposal: Proposal) -> None:
         if "asset" not in proposal.chosen:
             _prefer_a_name_to_a_number(proposal, asset)
             _take_number(proposal)
-            _take_line(proposal)
         _take_asset_name(proposal)
         if proposal.table.counts(asset)[""]:
             proposal.take("location")
             if "identifier" in asset.hints or "assetnum" in asset.spellings:
                 # In Maximo, an order is on an asset or else on a location.
-                proposal.take_first(
-                    "location", lambda column: column.spellings in (["location"], ["locatie"])
-                )
+                proposal.take_first("location", is_a_location)
     proposal.settle("asset_number", "location")
+
+
+def is_a_location(column: Column) -> bool:
+    return "place" in column.hints and len(column.words) == 1 and bool(column.sample)
 
 
 def follows_from(table: Table, column: Column, source: Column) -> bool:
@@ -70,34 +73,33 @@ def _holds_machine_words(column: Column) -> bool:
 
 def _prefer_a_name_to_a_number(proposal: Proposal, number: Column) -> None:
     """Beside "Work center" or "Equipment", a "Machine" of 1 or 2 only counts the machines there."""
-    if not _holds_small_numbers(number):
+    names = [column for column in proposal.free if _could_name_machines(proposal, column)]
+    if not _counts_from_one(number) or not names:
         return
-    table = proposal.table
-    names = [
-        column
-        for column in proposal.free
-        if column.holds_words
-        and (
-            proposal.is_listed(column, "asset")
-            or proposal.is_listed(column, "line")
-            or _is_about_the_machine(column)
-        )
-    ]
-    if not names:
-        return
-    name = min(names, key=lambda column: column.rank(HEADERS["log"]["asset"]) or len(HEADERS["log"]["asset"]))
-    if "identifier" in number.hints and follows_from(table, name, source=number):
+    headers = HEADERS["log"]["asset"]
+    name = min(names, key=lambda column: column.rank(headers) or len(headers))
+    needs_the_number = not follows_from(proposal.table, number, source=name)
+    if follows_from(proposal.table, name, source=number) and (
+        needs_the_number or "identifier" in number.hints
+    ):
         return  # the plant has numbered all its machines
     proposal.columns["asset"] = name
     proposal.rivals.pop("asset", None)
-    if not follows_from(table, number, source=name):
+    if needs_the_number:
         proposal.columns.setdefault("asset_number", number)
 
 
-def _holds_small_numbers(column: Column) -> bool:
-    texts = [text_of(cell).removesuffix(".0") for cell in column.sample]
-    small = [text for text in texts if text.isdecimal() and len(text) <= MAX_NUMBER_DIGITS]
-    return bool(texts) and len(small) >= (1 - SLIPS) * len(texts)
+def _could_name_machines(proposal: Proposal, column: Column) -> bool:
+    """In SAP's maintenance orders, a work center is a crew, such as MECH or ELEC."""
+    if not column.holds_words or any(_is_a_trade(text_of(cell)) for cell in set(column.sample)):
+        return False
+    is_a_type = "asset" in column.hints and bool({"type", "tipo", "jenis", "typ"} & set(column.words))
+    is_listed = proposal.is_listed(column, "asset") or proposal.is_listed(column, "line")
+    return is_listed or is_a_type or _is_about_the_machine(column)
+
+
+def _is_a_trade(text: str) -> bool:
+    return fold(text) in HEADER_WORDS["trades"]
 
 
 def _take_number(proposal: Proposal) -> None:
@@ -106,29 +108,63 @@ def _take_number(proposal: Proposal) -> None:
     if name is None or not name.holds_words or "asset" in name.spellings:
         return
 
+    names_are_generic = not any(map(str.isdecimal, "".join(map(text_of, name.sample))))
+
     def counts_like_machines(column: Column) -> bool:
         is_of_the_machine = proposal.is_listed(column, "asset") or column.hints == {"asset", "identifier"}
-        is_a_bare_number = column.hints == {"identifier"} and len(column.words) == 1
+        is_a_bare_number = column.label in ("#", "N°", "Nº") or column.words in (
+            ("no",),
+            ("nr",),
+            ("number",),
+            ("unit",),
+        )
         repeats = len(set(column.sample)) <= len(column.sample) / 2
-        if not (is_of_the_machine or (is_a_bare_number and repeats and column.index == name.index + 1)):
+        if not (is_of_the_machine or (is_a_bare_number and repeats and names_are_generic)):
             return False
-        return _holds_small_numbers(column) and not follows_from(proposal.table, column, source=name)
+        return _counts_from_one(column) and not follows_from(proposal.table, column, source=name)
 
     proposal.take_first("asset_number", counts_like_machines)
 
 
-def _take_line(proposal: Proposal) -> None:
-    """A "Filler" on two lines is two machines. A tag such as "F-101" is one, wherever it is booked."""
-    asset = proposal.columns["asset"]
-    if asset is None or "asset" in asset.spellings or "identifier" in asset.hints:
-        return
+def _counts_from_one(column: Column) -> bool:
+    """Such as 1, 2 and 3. Numbers such as 101 and 102 are tags."""
+    texts = [text_of(cell).removesuffix(".0") for cell in column.sample]
+    numbers = [int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) <= 2]
+    return bool(numbers) and len(numbers) >= (1 - SLIPS) * len(texts) and min(numbers) <= MAX_FIRST_NUMBER
+
+
+def line_that_may_tell_apart(table: Table, columns: Mapping[str, Column]) -> Column | None:
+    """A "Filler" on two lines is probably two machines. A tag such as "F-101" is one, wherever it is booked."""
+    asset = columns.get("asset")
+    if (
+        asset is None
+        or "asset_number" in columns
+        or "asset" in asset.spellings
+        or "identifier" in asset.hints
+    ):
+        return None
     numbered = [cell for cell in asset.sample if any(map(str.isdecimal, text_of(cell)))]
-    if _holds_small_numbers(asset) or len(numbered) < len(asset.sample) / 2:
-        proposal.take(
-            "asset_number",
-            lambda line: len(set(line.sample)) > 1 and not follows_from(proposal.table, line, source=asset),
-            headers_of="line",
+    if len(numbered) >= len(asset.sample) / 2 and not _counts_from_one(asset):
+        return None
+    for line in sorted(table.columns, key=_ends_in_line, reverse=True):
+        is_a_line = (
+            "line" in line.hints
+            and "downtime" not in line.hints
+            and not line.unit
+            and line not in columns.values()
         )
+        if (
+            is_a_line
+            and 1 < len(set(line.sample)) <= MAX_LINES
+            and not follows_from(table, line, source=asset)
+        ):
+            return line
+    return None
+
+
+def _ends_in_line(column: Column) -> bool:
+    """A "Prod line" is likelier to be the line than a "Line link" is."""
+    return "line" in HEADER_PHRASES.meanings_at_the_end_of(column.label)
 
 
 def _take_asset_name(proposal: Proposal) -> None:

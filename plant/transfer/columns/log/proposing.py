@@ -5,15 +5,17 @@ from plant.transfer.columns.proposal import Proposal
 from plant.transfer.columns.table import Column
 from plant.transfer.formats.sheets import text_of
 
-from .kinds import take_kind, take_status, take_stop_flags
+from .kinds import take_kind
 from .machine import take_machine
+from .statuses import take_status, take_stop_flags
 from .texts import take_texts
 from .timing import take_timing
 
 
 def propose_for_log(proposal: Proposal) -> None:
     proposal.take("event", _holds_identities)
-    proposal.take("ticket_closed")
+    for field in ("ticket_closed", "still_down", "date_only"):
+        proposal.take(field)
     take_stop_flags(proposal)
     take_timing(proposal)
     take_machine(proposal)

@@ -7,6 +7,8 @@ from plant.transfer.columns.proposal import Proposal
 from plant.transfer.columns.table import Column
 from plant.transfer.formats.sheets import text_of
 
+from .machine import follows_from
+
 MIN_ROWS_TO_JUDGE = 3
 MIN_WORDS_IN_A_SENTENCE = 3
 
@@ -15,10 +17,11 @@ def take_texts(proposal: Proposal) -> None:
     proposal.take("description", _could_be_description)
     for field in ("component", "failure_mode", "cause", "action"):
         proposal.take(field)
-    if reason := proposal.columns.get("reason"):
+    # A column that tells the kind is still the text that its header says.
+    for column in filter(None, map(proposal.columns.get, ("reason", "kind_text"))):
         for field in ("description", "cause", "failure_mode"):
-            if proposal.is_listed(reason, field):
-                proposal.columns.setdefault(field, reason)
+            if proposal.is_listed(column, field):
+                proposal.columns.setdefault(field, column)
                 break
     description = proposal.columns.get("description")
     if "description" not in proposal.chosen and (description is None or "remark" in description.hints):
@@ -26,7 +29,10 @@ def take_texts(proposal: Proposal) -> None:
         if better:
             proposal.columns["description"] = better[0]
     if not proposal.columns.get("reason"):
-        proposal.take_first("description", _holds_sentences)
+        proposal.take_first(
+            "description",
+            lambda column: _holds_sentences(column) and not _names_the_machine(proposal, column),
+        )
     proposal.settle("description")
 
 
@@ -47,7 +53,7 @@ def says_nothing(column: Column) -> bool:
 
 def _is_unlisted_description(column: Column) -> bool:
     """Such as "Downtime description" or "Descripción de trabajo"."""
-    is_of_something_else = column.hints & {"asset", "people", "spare", "action", "not_asset"}
+    is_of_something_else = column.hints & {"asset", "people", "spare", "action", "type"}
     return "description" in column.hints and not is_of_something_else and _varies(column)
 
 
@@ -55,6 +61,13 @@ def _holds_sentences(column: Column) -> bool:
     if column.hints & {"asset", "people", "action", "spare"} or not _varies(column):
         return False
     return mean(len(text_of(cell).split()) for cell in column.sample) >= MIN_WORDS_IN_A_SENTENCE
+
+
+def _names_the_machine(proposal: Proposal, column: Column) -> bool:
+    asset = proposal.columns.get("asset")
+    if asset is None or len(set(asset.sample)) > 0.8 * len(asset.sample):
+        return False  # with one row to a machine, everything follows from it
+    return follows_from(proposal.table, column, source=asset)
 
 
 def _varies(column: Column) -> bool:

@@ -19,7 +19,7 @@ def take_timing(proposal: Proposal) -> None:
     _take_start_time(proposal)
     if "end_time" not in proposal.columns:
         # Its cells will be rejected one by one, each with the reason.
-        proposal.take("end", lambda column: proposal.is_listed(column, "end") and not column.holds_dates)
+        proposal.take("end", lambda column: _is_unreadable_end(proposal, column))
     _take_duration(proposal)
     _take_unnamed_end(proposal)
     _take_companions(proposal)
@@ -27,6 +27,12 @@ def take_timing(proposal: Proposal) -> None:
     if proposal.columns.get("start_time"):
         proposal.take("shift", lambda column: 1 < len(set(column.sample)) <= 12)
     proposal.settle("shift")
+
+
+def _is_unreadable_end(proposal: Proposal, column: Column) -> bool:
+    """Over yes and no, "Completed" is a status."""
+    is_a_flag = bool(column.sample) and column.holds_flags
+    return proposal.is_listed(column, "end") and not column.holds_dates and not is_a_flag
 
 
 def _is_planned_end(proposal: Proposal, column: Column) -> bool:
@@ -211,6 +217,12 @@ def _take_start_time(proposal: Proposal) -> None:
 
     # A start that has its own time needs no other.
     if not (start and start.holds_times_of_day):
+        # Beside a "Begin", a plain "Time" is how long it took.
+        proposal.take(
+            "start_time",
+            lambda column: "start" in column.hints and goes_with_the_start(column),
+            headers_of="start",
+        )
         proposal.take("start_time", goes_with_the_start, headers_of="start")
         if sum(column.rank(HEADERS["log"]["hours"]) is not None for column in proposal.free) > 1:
             # Beside another duration, "Time" over 0730 and 1355 is the time of day.

@@ -12,7 +12,8 @@ from plant.pages import formats
 from plant.transfer.cells.flags import yes_or_no
 from plant.transfer.cells.kinds import MAY_BE_RUNNING, Says, what_it_says
 from plant.transfer.choices import ALL_OTHERS, MAX_EXAMPLES, SKIP, Choices, Findings, Question, quoted
-from plant.transfer.columns.log.kinds import MAX_REASONS, flag_of
+from plant.transfer.columns.log.flags import flag_of
+from plant.transfer.columns.log.kinds import MAX_REASONS
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import Cell, UnreadableError
 from plant.transfer.vocabulary import fold
@@ -94,32 +95,30 @@ class Kinds:
         return codes
 
     def _judge(self, code: str, code_text: str, reason: str) -> Verdict:
-        has_code = "kind" in self._mapped.columns
-        if _key(code) in self._told and (code or not reason):
-            return self._as_told(code)
         says = self._what_the_code_says(code, code_text)
+        # A code such as "Down" leaves it to the reason, and what the user says of it covers only the rest.
+        is_open = bool(reason) and (not code or says in (None, Says.STOPPED))
+        if _key(code) in self._told and not is_open:
+            return self._as_told(code)
         if says in PLAIN_KINDS:
             return _plainly(code, says)
         if not reason:
             return self._by_code(code, says) if code or self._flag else self._of_blank_row()
-
-        by_reason = what_it_says(reason)
         if _key(reason) in self._told:
             return self._as_told(reason)
-        if by_reason == Says.PRODUCTION and says != Says.UNPLANNED:
-            return self._of_production(reason)
+
+        by_reason = what_it_says(reason)
         if says == Says.UNPLANNED:
             return Verdict(reason, "other") if by_reason == Says.OTHER else Verdict(code, "breakdown")
-        if says is None:
-            return _without_a_fault(reason, by_reason)
-        if (
-            has_code
-            and code
-            and says not in (Says.STOPPED, Says.MAINTENANCE)
-            and by_reason not in PLAIN_KINDS
-        ):
+        if not is_open and by_reason not in (Says.FAILURE, Says.PLANNED, Says.RENEWAL):
             return self._by_code(code, says)
-        return self._by_reason(reason, by_reason)
+        if by_reason == Says.PRODUCTION:
+            verdict = self._of_production(reason)
+        else:
+            verdict = (
+                _without_a_fault(reason, by_reason) if says is None else self._by_reason(reason, by_reason)
+            )
+        return self._as_told(code) if code and not verdict.is_sure and _key(code) in self._told else verdict
 
     def _what_the_code_says(self, code: str, code_text: str) -> Says | None:
         """None where a flag says only that the row is no breakdown."""
@@ -174,7 +173,8 @@ class Kinds:
 
     def _of_production(self, value: str) -> Verdict:
         """It is the time in which the machine ran, or else the department that stopped it."""
-        if may_be_states(self._mapped) or rows_have_output(self._mapped, value):
+        is_a_state = may_be_states(self._mapped) and Says.TRADE not in self._said
+        if is_a_state or rows_have_output(self._mapped, value):
             return Verdict(value, SKIP, is_running=True)
         if self._said & {Says.TRADE, Says.MAINTENANCE, Says.RUNNING}:
             return Verdict(value, "other", is_sure=False)
@@ -227,7 +227,12 @@ class Kinds:
             ):
                 remark = _("Rows with nothing under %(column)s are taken as breakdowns.")
                 self._findings.remark(remark % {"column": quoted(self._label)})
-        if "reason" in self._mapped.columns:
+        reasons = (
+            self._mapped.table.counts(self._mapped.columns["reason"])
+            if "reason" in self._mapped.columns
+            else ()
+        )
+        if any(code.value and code.value in reasons for code in codes):
             remark = _("%(column)s tells the breakdowns from the other rows.")
             self._findings.remark(remark % {"column": quoted(self._mapped.label("reason"))})
         running = sum(count for verdict, count in self._counts.items() if verdict.is_running)

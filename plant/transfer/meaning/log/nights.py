@@ -16,6 +16,10 @@ from plant.transfer.rulings import Rulings
 EVENING = timedelta(hours=18)
 # No night shift goes on later than this.
 MORNING = timedelta(hours=8)
+# A later row may as well be the first of its day.
+SMALL_HOURS_END = timedelta(hours=6)
+# With no column of shifts, so many rows must show it before dates are changed unasked.
+MIN_ROWS_WITHOUT_SHIFTS = 3
 # The share of neighbouring rows that are in order of time, in a log that is kept in that order.
 IN_ORDER = 0.8
 
@@ -48,7 +52,7 @@ def rows_of_the_next_day(mapped: Mapped, read_entry: ReadEntry, rulings: Rulings
     if after_evening and len(after_evening) >= 4 * before_day:
         latest = max(entry.time for entry in after_evening)
         early = [each for each in entries if _is_past_midnight(each, night_shifts, latest)]
-        is_clear = len(after_evening) > 1 or bool(night_shifts)
+        is_clear = len(after_evening) >= MIN_ROWS_WITHOUT_SHIFTS or bool(night_shifts)
     elif night_shifts and not before_day:
         early = [each for each in entries if _is_past_midnight(each, night_shifts, MORNING)]
         is_clear = False
@@ -97,11 +101,11 @@ def _where_the_small_hours_stand(entries: list[Entry]) -> tuple[list[Entry], int
     for own in days.values():
         has_turned = False
         for before, entry in itertools.pairwise(own):
-            turns = not has_turned and entry.time < MORNING and before.time - entry.time > MORNING
+            turns = not has_turned and before.time >= EVENING and entry.time < SMALL_HOURS_END
             has_turned = has_turned or turns
             pairs += 1
             in_order += turns or entry.time >= before.time
-            if has_turned and entry.time < MORNING:
+            if has_turned and entry.time < SMALL_HOURS_END:
                 after_evening.append(entry)
         if own[-1].time >= MORNING:
             first_times.append(own[0].time)

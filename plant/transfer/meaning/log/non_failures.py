@@ -22,8 +22,10 @@ def leave_out_shifts_without_a_stop(log: Log, mapped: Mapped, rulings: Rulings) 
     """A report with one row for each shift or day has no downtime and no words in most of them."""
     if log.has_kinds or "hours" not in mapped.columns:
         return
-    headers = [column for column in mapped.table.columns if "output" in column.hints and column.holds_numbers]
-    is_a_report = bool(headers) and "downtime" in mapped.hints("hours")
+    outputs = [
+        column for column in mapped.table.columns if column.hints & {"output", "scrap", "spare"} == {"output"}
+    ]
+    is_a_report = any(column.holds_numbers for column in outputs) and "downtime" in mapped.hints("hours")
     quiet: list[LogRow] = []
     stops: list[LogRow] = []
     for row in log.rows:
@@ -59,7 +61,7 @@ def leave_out_repeats_for_parts(log: Log, mapped: Mapped, rulings: Rulings) -> N
         cells = cells_of[row.row]
         parts = parts_by_job.setdefault(tuple(column.cell(cells) for column in others), set())
         part = tuple(column.cell(cells) for column in on_parts)
-        if parts and any(part):
+        if parts and any(part) and part not in parts:
             repeats.add(row.row)
         parts.add(part)
     if not repeats:
@@ -87,8 +89,10 @@ def follow_texts(log: Log, rulings: Rulings) -> None:
         len(found),
     ) % {"count": formats.exact(len(found)), "example": quoted(example)}
     rows = [row.row for row, _kind in found]
-    other_stops = sum(kind == "other" for _row, kind in found)
-    if other_stops >= max(MIN_OTHER_STOPS, MANY_OTHER_STOPS * len(log.rows)):
+    other_stops = [_label_of(row) for row, kind in found if kind == "other"]
+    if len(set(other_stops)) > 1 and len(other_stops) >= max(
+        MIN_OTHER_STOPS, MANY_OTHER_STOPS * len(log.rows)
+    ):
         answer = rulings.insist("texts", text, rows, proposed="follow")
     else:
         answer = rulings.doubt("texts", text, rows, proposed="follow", meanwhile="ignore")

@@ -8,7 +8,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from plant.pages import formats
-from plant.transfer.cells.kinds import Says, what_it_says
+from plant.transfer.cells.flags import yes_or_no
+from plant.transfer.cells.kinds import SOMETHING_WRONG, Says, what_it_says, what_its_words_say
 from plant.transfer.cells.statuses import Status, status_in
 from plant.transfer.choices import Findings
 from plant.transfer.columns.mapping import Mapped
@@ -21,6 +22,7 @@ from .times import LogTimes
 CARRIED_OUT = (Status.DONE, Status.BEGUN, Status.NOTIFIED)
 # The list was exported about when its newest order was made. A plan for much later cannot have been carried out.
 AFTER_THE_EXPORT = timedelta(days=31)
+YEAR = timedelta(days=365)
 
 
 class Orders:
@@ -31,7 +33,11 @@ class Orders:
         # Where "Unplanned" is a status, "Planned" is a kind of work, and says nothing about its progress.
         statuses = mapped.table.counts(mapped.columns["status"]) if "status" in mapped.columns else ()
         self._plans_are_kinds = any(what_it_says(status) == Says.UNPLANNED for status in statuses)
-        self._last_possible_day = timezone.now().date() + timedelta(days=1)
+        self._status_is_a_flag = any(statuses) and mapped.columns["status"].holds_flags
+        start = mapped.columns.get("start")
+        self._has_times_of_day = "start_time" in mapped.columns or bool(start and start.holds_times_of_day)
+        self._today = timezone.now().date()
+        self._last_possible_day = self._today + timedelta(days=1)
         if self._start_is_a_plan and (newest := times.last_day_reported()):
             self._last_possible_day = min(self._last_possible_day, newest + AFTER_THE_EXPORT)
         self._cancelled: list[int] = []
@@ -50,11 +56,21 @@ class Orders:
     def status_of(self, cells: list[Cell]) -> Status:
         if not self._has_status:
             return Status.UNKNOWN
-        return status_in(f"{self._mapped.name(cells, 'status')} {self._mapped.name(cells, 'user_status')}")
+        status = self._mapped.name(cells, "status")
+        if self._status_is_a_flag:
+            return Status.DONE if yes_or_no(status) else Status.OPEN
+        both = (status_in(status), status_in(self._mapped.name(cells, "user_status")))
+        return min(both, key=lambda each: each.value)
 
     def start_is_impossible(self, cells: list[Cell]) -> bool:
         """Whether its start is a plan for a day that had not come when the list was made."""
-        return self._start_is_a_plan and self._is_ahead(self._times.day_of_start(cells))
+        if not self._start_is_a_plan:
+            return False
+        day = self._times.day_of_start(cells)
+        # The list may have been cut off by the day of creation, so a job that is done is believed for longer.
+        if day and self.status_of(cells) == Status.DONE and day <= self._today:
+            return day > self._last_possible_day + YEAR
+        return self._is_ahead(day)
 
     def conclude(self, findings: Findings) -> None:
         if self._cancelled:
@@ -69,16 +85,14 @@ class Orders:
             self._rulings.conclude("not_done", text % facts, self._not_done, usually="skip")
 
     def _was_never_carried_out(self, cells: list[Cell], status: Status, kind: str) -> bool:
-        if status == Status.DROPPED:
-            return True
-        if status in CARRIED_OUT or self._times.has_end(cells):
+        if status in CARRIED_OUT:
             return False
         is_breakdown = kind == "breakdown"
-        has_real_start = not self._start_is_a_plan and self._times.has_start(cells)
-        if status == Status.UNSTARTED and not self._plans_are_kinds:
+        if status == Status.DROPPED or (status == Status.UNSTARTED and not self._plans_are_kinds):
             # A breakdown is one, though its repair may still wait.
-            is_real = self._has_kinds or "failed" in self._mapped.hints("start") or self._shows_work(cells)
-            return not (is_breakdown and has_real_start and is_real)
+            return not (is_breakdown and self._really_broke_down(cells))
+        if self._times.has_end(cells):
+            return False
         if not self._times.has_start(cells):
             if status == Status.OPEN:
                 return not (is_breakdown and self._mapped.name(cells, "reported"))
@@ -88,6 +102,16 @@ class Orders:
         if status == Status.OPEN and not self._shows_work(cells):
             return True
         return self._is_ahead(self._times.day_of_start(cells))
+
+    def _really_broke_down(self, cells: list[Cell]) -> bool:
+        """Without a column of kinds, a row that is only planned is no breakdown unless something shows it."""
+        if self._start_is_a_plan or not self._times.has_start(cells):
+            return False
+        if self._has_kinds or "failed" in self._mapped.hints("start") or self._shows_work(cells):
+            return True
+        if self._times.has_end(cells) and self._has_times_of_day:
+            return True
+        return what_its_words_say(self._mapped.name(cells, "description")) in SOMETHING_WRONG
 
     def _shows_work(self, cells: list[Cell]) -> bool:
         return any(re.search("[1-9]", self._mapped.name(cells, field)) for field in ("hours", "cost"))

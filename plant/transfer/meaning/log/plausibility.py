@@ -2,7 +2,7 @@
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 
 from django.utils.translation import gettext as _
@@ -11,7 +11,7 @@ from plant.pages import formats
 from plant.transfer.choices import quoted
 from plant.transfer.rulings import Rulings
 
-from .row import Gap, Log, LogRow, by_machine, numbers_of
+from .row import Gap, Log, LogRow, Running, by_machine, numbers_of
 from .totals import breakdowns_in, seconds_down
 
 DAY = timedelta(days=1)
@@ -21,6 +21,7 @@ SHORT_STOP_SECONDS = 15 * 60
 # Below the first of these a plant would be shut, and below the second it is worth a question.
 IMPOSSIBLE_AVAILABILITY, DOUBTFUL_AVAILABILITY = 0.25, 0.6
 MIN_ROWS_FOR_AVAILABILITY, MIN_DAYS_FOR_AVAILABILITY = 5, 3
+MIN_ROWS_FOR_OWN_TIME = 8
 # A gap in a log lasts this long at least, and this many times as long as the usual time between its rows.
 MIN_GAP, TIMES_THE_USUAL_GAP, MIN_DAYS_WITH_ROWS = timedelta(days=90), 20, 15
 
@@ -30,8 +31,7 @@ def check_rate(log: Log, rulings: Rulings, *, is_vouched_for: bool) -> None:
     busy: list[LogRow] = []
     rates = {}
     for own in by_machine(breakdowns_in(log.rows)).values():
-        days = (max(row.start for row in own) - min(row.start for row in own)) / DAY
-        rate = len(own) / max(days, 1)
+        rate = _breakdowns_a_day(own)
         if len(own) >= MIN_ROWS_FOR_A_RATE and rate > MAX_BREAKDOWNS_A_DAY:
             busy += own
             rates[own[0].asset] = rate
@@ -55,15 +55,17 @@ def check_rate(log: Log, rulings: Rulings, *, is_vouched_for: bool) -> None:
 
 def check_availability(log: Log, rulings: Rulings, *, is_vouched_for: bool) -> None:
     """It looks at the machines that break down often enough to judge by."""
-    first, last = _reach(log)
+    of_the_file = _reach(log.every_row)
     down_long: list[LogRow] = []
     availabilities = {}
     judged = 0
     for own in by_machine(row for row in breakdowns_in(log.rows) if row.seconds).values():
-        if len(own) < MIN_ROWS_FOR_AVAILABILITY or last - first < MIN_DAYS_FOR_AVAILABILITY * DAY:
+        # A few breakdowns may be one bad week. Many show when the machine was watched.
+        watched = _reach(own) if len(own) >= MIN_ROWS_FOR_OWN_TIME else of_the_file
+        if len(own) < MIN_ROWS_FOR_AVAILABILITY or watched < MIN_DAYS_FOR_AVAILABILITY * DAY:
             continue
         judged += 1
-        availability = max(1 - seconds_down(own) / (last - first).total_seconds(), 0)
+        availability = max(1 - seconds_down(own) / watched.total_seconds(), 0)
         if availability < DOUBTFUL_AVAILABILITY:
             down_long += own
             availabilities[own[0].asset] = availability
@@ -105,6 +107,14 @@ def gaps_in(log: Log, rulings: Rulings) -> list[Gap]:
     return gaps if answer == "no_records" else []
 
 
+def _breakdowns_a_day(rows: list[LogRow]) -> float:
+    """On the days that have any. Bare dates may be those of booking, so for them every day counts."""
+    days = {row.start.date() for row in rows}
+    if any(row.date_only for row in rows):
+        return len(rows) / ((max(days) - min(days)).days + 1)
+    return len(rows) / len(days)
+
+
 def _gaps_of_site(log: Log, site: str) -> Iterable[tuple[Gap, int]]:
     """Each with the number of the first row after it."""
     days: dict[date, tuple[datetime, int]] = {}
@@ -131,7 +141,5 @@ def _gaps_of_site(log: Log, site: str) -> Iterable[tuple[Gap, int]]:
         covered = max(covered, reached[day])
 
 
-def _reach(log: Log) -> tuple[datetime, datetime]:
-    first = min(row.start for row in log.every_row)
-    last = max(row.end or row.start for row in log.every_row)
-    return first, last
+def _reach(rows: Sequence[LogRow | Running]) -> timedelta:
+    return max(row.end or row.start for row in rows) - min(row.start for row in rows)

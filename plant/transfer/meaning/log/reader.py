@@ -13,7 +13,7 @@ from plant.transfer.cells.numbers import Numbers
 from plant.transfer.cells.statuses import Status
 from plant.transfer.choices import SKIP, CellError, Choices, Findings, UnsettledError, quoted
 from plant.transfer.columns.log.fields import LOG_FIELDS
-from plant.transfer.columns.log.kinds import flag_of
+from plant.transfer.columns.log.flags import flag_of
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import Cell, text_of
 from plant.transfer.meaning.money import Amounts
@@ -135,6 +135,7 @@ class Reader:
             crew_size=crew_size,
             waiting_hours=None if waiting is None else waiting / 3600,
             withdrawal_reason=texts.get("withdrawn", ""),
+            was_moved_a_day=self._times.was_moved_a_day(number),
             identity=mapped.name(cells, "event"),
             ticket_closed=self._times.ticket_closed(cells, zone),
         )

@@ -40,6 +40,8 @@ class LogRow:
     # In a row of Rawat's own export, the text that names its event.
     identity: str
     ticket_closed: datetime | None
+    # It began after midnight, and had the date of its shift.
+    was_moved_a_day: bool
     ran_on: bool = False
 
     @property

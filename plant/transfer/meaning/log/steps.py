@@ -13,6 +13,8 @@ from . import non_failures, plausibility, states, tickets
 from .reader import Reader
 from .row import Log
 
+LENGTH_FIELDS = ("end", "end_time", "hours")
+
 
 def read_log(mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> Log:
     rulings = Rulings(choices, findings)
@@ -28,7 +30,7 @@ def read_log(mapped: Mapped, choices: Choices, findings: Findings, site_of: Site
     tickets.mark_ran_on(log.rows, mapped, rulings)
     tickets.prefer_downtime_to_ends(log.rows, mapped, rulings)
     tickets.shorten_open_tickets(log.rows, rulings)
-    _doubt_unread_lengths(log, mapped, choices, findings)
+    _doubt_unread_columns(log, mapped, choices, findings)
     unread = set(mapped.table.columns) - set(mapped.columns.values())
     if not log.has_kinds and any(column.holds_words for column in unread):
         findings.remark(_("No column gives the kind of stop, so every row is taken as a breakdown."))
@@ -51,21 +53,33 @@ def _is_an_export(mapped: Mapped) -> bool:
     return "event" in mapped.columns or mapped.columns.keys() >= {"date_only", "still_down", "withdrawn"}
 
 
-def _doubt_unread_lengths(log: Log, mapped: Mapped, choices: Choices, findings: Findings) -> None:
-    """Without an end or a duration there is no downtime, so a column that may be one is worth a question."""
-    if mapped.columns.keys() & {"end", "end_time", "hours"} or any(row.end for row in log.rows):
-        return
-    for unread in unread_columns(mapped):
-        field = unread.perhaps
-        if field is None or field not in ("end", "end_time", "hours") or choices.names_column(field):
-            continue
-        question = _("No stop has a length. Does %(column)s hold “%(field)s”?")
-        text = question % {"column": quoted(unread.column), "field": LOG_FIELDS[field]}
-        is_labour = "labour" in getattr(mapped.table.column_labelled(unread.column), "hints", ())
-        proposed = "" if is_labour else unread.column
-        findings.doubts.append(
-            Question(
-                "column", text, "columns", field, (unread.column,), proposed, is_labour, mapped.first_rows
-            )
+def _doubt_unread_columns(log: Log, mapped: Mapped, choices: Choices, findings: Findings) -> None:
+    """A column that is left out is worth a question where it would change the figures."""
+    has_lengths = mapped.columns.keys() & set(LENGTH_FIELDS) or any(row.end for row in log.rows)
+    questions = {
+        # Only a person knows whether a forklift that is booked on two lines is one machine or two.
+        "asset_number": _(
+            "Machines of one name stand under several values of %(column)s. Does it tell them apart?"
+        ),
+        "location": _("Some rows name no machine. Should %(column)s stand in for it?"),
+    }
+    if not has_lengths:
+        questions |= dict.fromkeys(
+            LENGTH_FIELDS, _("No stop has a length. Does %(column)s hold “%(field)s”?")
         )
-        return
+    for unread in unread_columns(mapped):
+        field, column = unread.perhaps or "", mapped.table.column_labelled(unread.column)
+        if column is None or field not in questions or field in mapped.columns or choices.names_column(field):
+            continue
+        if field == "asset_number" and "line" not in column.hints:
+            continue
+        text = questions.pop(field) % {"column": quoted(column.label), "field": LOG_FIELDS[field]}
+        # The hours that people worked are no downtime.
+        is_unlikely = "labour" in column.hints
+        proposed = "" if is_unlikely else column.label
+        options = (column.label,)
+        findings.doubts.append(
+            Question("column", text, "columns", field, options, proposed, is_unlikely, mapped.first_rows)
+        )
+        if field in LENGTH_FIELDS:
+            questions = {name: each for name, each in questions.items() if name not in LENGTH_FIELDS}

@@ -18,6 +18,7 @@ MINUTE, HOUR, DAY = 60, 3600, 86_400
 FAR_LONGER = 10
 # So many later breakdowns fall inside it. Fewer will do for one that lasts weeks.
 MIN_INSIDE, MIN_INSIDE_WEEKS = 3, 2
+MANY_LONG_STOPS = 10
 WEEKS, MONTH = 14 * DAY, 30 * DAY
 # So many rows must have a downtime far below end minus start for Rawat to doubt the ends, and to insist.
 MIN_ROWS_TO_DOUBT, MIN_ROWS_TO_INSIST = 3, 5
@@ -26,7 +27,8 @@ MIN_ROWS_TO_DOUBT, MIN_ROWS_TO_INSIST = 3, 5
 def mark_ran_on(rows: list[LogRow], mapped: Mapped, rulings: Rulings) -> None:
     """Jobs during which the machine ran on take no time from it."""
     stated = [row.stated_seconds for row in rows if row.stated_seconds and row.stated_seconds > 0]
-    zero_counts = bool(stated) and "downtime" in mapped.hints("hours")
+    zero_counts = bool(stated) and _is_the_machines_downtime(mapped)
+    is_own_column = mapped.label("ran_on") == "ran_on"
     # In a column of whole hours, a stop of twenty minutes is written as zero too.
     rounding = HOUR / 2 if len(stated) > 9 and not any(seconds % HOUR for seconds in stated) else MINUTE
     has_ends = bool(mapped.columns.keys() & {"end", "end_time"})
@@ -34,7 +36,7 @@ def mark_ran_on(rows: list[LogRow], mapped: Mapped, rulings: Rulings) -> None:
     def did_run_on(row: LogRow) -> bool:
         if row.stopped is not None:
             # A downtime above zero is the stronger word, but Rawat's own column is the user's.
-            has_downtime = zero_counts and bool(row.stated_seconds) and "ran_on" not in mapped.columns
+            has_downtime = zero_counts and bool(row.stated_seconds) and not is_own_column
             return not row.stopped and not has_downtime
         if not zero_counts or row.stated_seconds != 0 or row.still_down:
             return False
@@ -42,7 +44,7 @@ def mark_ran_on(rows: list[LogRow], mapped: Mapped, rulings: Rulings) -> None:
         return (row.seconds or 0) > rounding or not has_ends
 
     ran_on = list(filter(did_run_on, rows))
-    if ran_on and ("ran_on" in mapped.columns or _is_confirmed(ran_on, mapped, rulings)):
+    if ran_on and (is_own_column or _is_confirmed(ran_on, mapped, rulings)):
         for row in ran_on:
             row.end_at(row.start)
             row.ran_on = True
@@ -50,7 +52,7 @@ def mark_ran_on(rows: list[LogRow], mapped: Mapped, rulings: Rulings) -> None:
 
 def prefer_downtime_to_ends(rows: list[LogRow], mapped: Mapped, rulings: Rulings) -> None:
     """Where the downtime is mostly far below end minus start, those two are the ticket's or the shift's."""
-    if "downtime" not in mapped.hints("hours"):
+    if not _is_the_machines_downtime(mapped):
         return
     both = [row for row in rows if row.seconds and row.stated_seconds and row.stated_seconds > 0]
     shorter = [row for row in both if row.disagrees and (row.stated_seconds or 0) < (row.seconds or 0)]
@@ -107,8 +109,7 @@ def doubt_very_long_stops(rows: list[LogRow], rulings: Rulings) -> None:
     if not very_long:
         return
     usual = median(row.seconds or 0 for row in breakdowns)
-    very_long = [row for row in very_long if (row.seconds or 0) > FAR_LONGER * usual]
-    if not very_long:
+    if max(row.seconds or 0 for row in very_long) <= FAR_LONGER * usual:
         return
     text = ngettext(
         "%(count)s breakdown lasts over 30 days, while the usual one lasts %(usual)s. "
@@ -117,12 +118,17 @@ def doubt_very_long_stops(rows: list[LogRow], rulings: Rulings) -> None:
         "Their tickets may have been closed late.",
         len(very_long),
     ) % {"count": formats.exact(len(very_long)), "usual": formats.hours(usual / HOUR)}
-    if (
-        rulings.doubt("long_stops", text, numbers_of(very_long), proposed="unknown", meanwhile="down")
-        == "unknown"
-    ):
+    # Where many repairs take that long, as in a workshop that waits for parts, they are probably real.
+    proposed = "down" if len(very_long) >= max(MANY_LONG_STOPS, len(breakdowns) / 10) else "unknown"
+    answer = rulings.doubt("long_stops", text, numbers_of(very_long), proposed=proposed, meanwhile="down")
+    if answer == "unknown":
         for row in very_long:
             row.end_at(None)
+
+
+def _is_the_machines_downtime(mapped: Mapped) -> bool:
+    """And not how long the job took, or what the whole line lost."""
+    return mapped.hints("hours") & {"downtime", "whole_line"} == {"downtime"}
 
 
 def _is_confirmed(ran_on: list[LogRow], mapped: Mapped, rulings: Rulings) -> bool:
@@ -131,7 +137,7 @@ def _is_confirmed(ran_on: list[LogRow], mapped: Mapped, rulings: Rulings) -> boo
         "%(column)s says that the machine did not stop in %(count)s rows.",
         len(ran_on),
     )
-    column = mapped.label("stopped") or mapped.label("hours")
+    column = mapped.label("ran_on") or mapped.label("stopped") or mapped.label("hours")
     facts = {"column": quoted(column), "count": formats.exact(len(ran_on))}
     return rulings.conclude("ran_on", text % facts, numbers_of(ran_on), usually="yes") == "yes"
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from plant.transfer.cells.dates import Dates, stamp_of
 from plant.transfer.cells.moments import Moment, Moments, joined_date, times_of
+from plant.transfer.cells.statuses import Status, status_in
 from plant.transfer.cells.times import DAY, MIDNIGHT
 from plant.transfer.choices import CellError, Choices, Findings, UnsettledError, quoted
 from plant.transfer.columns.log.lengths import AGREEMENT_SECONDS, Lengths
@@ -20,7 +21,7 @@ from plant.transfer.vocabulary import fold, is_empty
 
 from .days import carry_dates_down
 from .durations import LogDurations
-from .nights import Entry, rows_of_the_next_day
+from .nights import EVENING, Entry, rows_of_the_next_day
 
 # Where a row has no start, the first of these that it has stands in.
 STAND_INS = ("reported", "planned_start")
@@ -66,7 +67,10 @@ class LogTimes:
 
     def has_end(self, cells: list[Cell]) -> bool:
         field = "end" if "end" in self._mapped.columns else "end_time"
-        return not is_empty(self._mapped.cell(cells, field)) and "plan" not in self._mapped.hints(field)
+        end = self._mapped.cell(cells, field)
+        return (
+            not is_empty(end) and not _says_that_it_is_open(end) and "plan" not in self._mapped.hints(field)
+        )
 
     def has_a_date(self, cells: list[Cell]) -> bool:
         return stamp_of(self.start_cell(cells)) is not None or self._has_stand_in(cells)
@@ -99,6 +103,9 @@ class LogTimes:
             if abs(excess - days * 86_400) <= AGREEMENT_SECONDS:
                 return Timing(start, end + days * DAY, False, stated)
         return Timing(start, end, False, stated, abs(excess) > AGREEMENT_SECONDS)
+
+    def was_moved_a_day(self, number: int) -> bool:
+        return number in self._of_the_next_day
 
     def ticket_closed(self, cells: list[Cell], zone: tzinfo) -> datetime | None:
         cell = self._mapped.cell(cells, "ticket_closed")
@@ -141,7 +148,9 @@ class LogTimes:
             end = Moment(typed_end.day + DAY, typed_end.time).at(zone)
             if stated and abs(stated - (end - start).total_seconds()) <= AGREEMENT_SECONDS:
                 return end
-            if not stated and "end_time" in self._mapped.columns and end - start <= LONGEST_NIGHT:
+            is_apart = "end_time" in self._mapped.columns
+            is_at_night = typed_start.time is not None and typed_start.time.elapsed >= EVENING
+            if not stated and (is_apart or is_at_night) and end - start <= LONGEST_NIGHT:
                 self._findings.remark(_("An end that is earlier in the day than its start is past midnight."))
                 return end
         raise CellError(_("The end is before the start."))
@@ -162,7 +171,10 @@ class LogTimes:
         return start, end
 
     def _end(self, cells: list[Cell]) -> Moment:
-        end = self._ends.read(self._mapped.cell(cells, "end"), self._time_cell(cells, "end"))
+        cell = self._mapped.cell(cells, "end")
+        if _says_that_it_is_open(cell):
+            return NO_MOMENT
+        end = self._ends.read(cell, self._time_cell(cells, "end"))
         if end == (None, MIDNIGHT, None) and self._mapped.columns.keys() >= {"end", "end_time"}:
             return NO_MOMENT  # SAP fills the time with 00:00:00 while there is no end
         return end
@@ -264,6 +276,11 @@ class LogTimes:
             except (CellError, UnsettledError):
                 continue
         return lengths
+
+
+def _says_that_it_is_open(end: Cell) -> bool:
+    """People write "Open" or "In progress" in place of the end."""
+    return isinstance(end, str) and end[:1].isalpha() and status_in(end) in (Status.OPEN, Status.BEGUN)
 
 
 def _day_or_none(dates: Dates, cell: Cell) -> date | None:
