@@ -200,13 +200,19 @@ class TestOrders:
             ("Preventive,2023-03-01,2023-03-10,2023-03-20,REL NMAT", []),
             ("Corrective,2023-03-01,2023-03-10,2023-03-20,CLSD NCMP", []),
             ("Corrective,2023-03-01,2023-03-10,2023-03-20,REL NMAT", ["2023-03-10"]),
-            ("Corrective,2023-03-01,2025-01-01,2025-01-01,TECO", ["2023-03-01"]),
+            ("Corrective,2023-03-01,2099-01-01,2099-01-01,TECO", ["2023-03-01"]),
+            ("Corrective,2023-03-01,2023-08-01,2023-08-01,TECO", ["2023-08-01"]),
             ("Preventive,2023-03-01,2024-06-01,2024-06-01,", []),
         ],
     )
     def test_sap(self, read, row, expected):
         found = read(f"{self.HEADER}A,Corrective,2023-04-01,2023-04-01,2023-04-01,TECO\nB,{row}")
         assert found == [("A", "2023-04-01", None), *(("B", start, None) for start in expected)]
+
+    def test_in_a_long_list_a_finished_order_cannot_lie_months_after_the_newest(self, read):
+        rows = "".join(f"M{n % 9},Corrective,2023-04-01,2023-04-01,,TECO\n" for n in range(60))
+        found = read(f"{self.HEADER}{rows}B,Corrective,2023-03-01,2023-12-23,,TECO")
+        assert found[-1] == ("B", "2023-03-01", None)
 
     def test_maximo(self, read):
         text = """assetnum,worktype,status,reportdate,schedstart,actstart,actfinish

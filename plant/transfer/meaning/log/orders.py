@@ -22,7 +22,7 @@ from .times import LogTimes
 CARRIED_OUT = (Status.DONE, Status.BEGUN, Status.NOTIFIED)
 # The list was exported about when its newest order was made. A plan for much later cannot have been carried out.
 AFTER_THE_EXPORT = timedelta(days=31)
-YEAR = timedelta(days=365)
+MIN_ROWS_TO_DATE_A_LIST = 50
 
 
 class Orders:
@@ -67,9 +67,9 @@ class Orders:
         if not self._start_is_a_plan:
             return False
         day = self._times.day_of_start(cells)
-        # The list may have been cut off by the day of creation, so a job that is done is believed for longer.
-        if day and self.status_of(cells) == Status.DONE and day <= self._today:
-            return day > self._last_possible_day + YEAR
+        # A short list says little about the day of its export, so a job that is done is believed.
+        if len(self._mapped.table.rows) < MIN_ROWS_TO_DATE_A_LIST and self.status_of(cells) == Status.DONE:
+            return day is not None and day > self._today + timedelta(days=1)
         return self._is_ahead(day)
 
     def conclude(self, findings: Findings) -> None:
