@@ -13,7 +13,7 @@ from plant.downtime.models import Kind
 CODE = "silent_years"
 YEAR = YEAR_DAYS * DAY
 # A machine's usual rate is judged from so many days with events, spread over this long.
-MIN_DAYS_WITH_EVENTS, MIN_ACTIVE_TIME = 8, 90 * DAY
+MIN_DAYS_WITH_EVENTS, MIN_ACTIVE_TIME = 12, 90 * DAY
 # A silence is pointed out when chance would give it less often than this.
 CHANCE = 0.001
 

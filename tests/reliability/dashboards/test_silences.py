@@ -46,18 +46,9 @@ def test_it_is_pointed_out_and_one_click_takes_the_years_out(ten_years, pump, ad
 
 
 def test_a_machine_that_seldom_fails_is_just_reliable(ten_years, pump):
-    for start in (
-        "2015-03",
-        "2015-09",
-        "2016-02",
-        "2017-08",
-        "2018-01",
-        "2020-06",
-        "2021-01",
-        "2021-05",
-        "2023-02",
-    ):
-        log(pump, f"{start}-10T08:00", 1)
+    for year in (2015, 2016, 2017, 2019, 2020, 2022, 2023):
+        for month in ("03", "09"):
+            log(pump, f"{year}-{month}-10T08:00", 1)
     assert "silent_years" not in note_codes(pump)
 
 
