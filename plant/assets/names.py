@@ -1,5 +1,6 @@
 """When two spellings are the same name."""
 
+import functools
 import re
 import unicodedata
 
@@ -9,6 +10,7 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
+@functools.lru_cache(maxsize=1024)
 def key_of(text: str) -> str:
     """Equal for names that differ in case, spacing or letter width alone, whatever the database's locale."""
     return unicodedata.normalize("NFKC", tidy(text)).casefold()

@@ -111,7 +111,7 @@ def check_timing(event: Timed, lineage: Sequence[Asset], zone: tzinfo, now: date
             )
     latest_start = _end_of_its_day(event, zone) if event.date_only else event.start
     for asset in lineage:
-        if asset.is_equipment and asset.installed and latest_start < asset.installed:
+        if asset.installed and asset.is_equipment and latest_start < asset.installed:
             facts = {"asset": asset, "when": formats.moment(asset.installed, zone)}
             raise ValidationError(
                 {"start": _("That is before %(asset)s was installed, on %(when)s.") % facts}

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
@@ -120,11 +121,15 @@ class Column:
 
     def name(self, cells: list[Cell]) -> str:
         """Its cell as one line of text, in which "-" and the like are nothing."""
-        cell = self.cell(cells)
-        return "" if is_empty(cell) else tidy(text_of(cell))
+        return _as_name(cells[self.index]) if self.index < len(cells) else ""
 
     def _mostly(self, test: Callable[[Cell], bool]) -> bool:
         return bool(self.sample) and sum(map(test, self.sample)) >= len(self.sample) / 2
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _as_name(cell: Cell) -> str:
+    return "" if is_empty(cell) else tidy(text_of(cell))
 
 
 class Table:

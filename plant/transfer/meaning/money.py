@@ -62,7 +62,7 @@ class Amounts(Numbers):
         label = mapped.label(field)
         super().__init__(label, [_split(cell)[0] for cell in set(mapped.cells(field))], choices, findings)
         self._mapped, self._field = mapped, field
-        self._rounded: dict[Decimal, Decimal] = {}
+        self._rounded: dict[tuple[type, Cell], Decimal | None] = {}
         per = _PER.search(label) if field == "unit_price" else None
         # How many pieces the header says that a price is for.
         self.pieces = int(re.sub(r"\D", "", per[1])) if per else 1
@@ -87,13 +87,13 @@ class Amounts(Numbers):
         return amount
 
     def rounded(self, cells: list[Cell]) -> Decimal | None:
-        amount = self.exact(cells)
-        if amount is None:
-            return None
-        # Equal amounts share one value, which saves memory in a large log.
-        if amount not in self._rounded:
-            self._rounded[amount] = round(amount, 2)
-        return self._rounded[amount]
+        cell = self._mapped.cell(cells, self._field)
+        # Equal cells share one value, which saves time and memory. The type tells True from 1.0.
+        key = (type(cell), cell)
+        if key not in self._rounded:
+            amount = self.exact(cells)
+            self._rounded[key] = None if amount is None else round(amount, 2)
+        return self._rounded[key]
 
     def currencies(self, cells: list[Cell]) -> tuple[str, ...]:
         """As they are written. Nothing is the same in any currency, so it has none."""

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
 
@@ -55,7 +55,7 @@ class StoredEvents:
         """`spoken_for` are the events that other rows of the file name by their identity."""
         self._zone = site.zone
         self._rows = [(row, asset.pk) for row, asset in rows if asset.pk]
-        self._by_fingerprint: dict[int, list[_Stored]] = defaultdict(list)
+        self._events: list[_Stored] = []
         self._by_start: dict[tuple[int, datetime, bool], list[_Stored]] = defaultdict(list)
         # A fingerprint has the id that its asset had at the import, which a merge may have done away with.
         self._former_ids: dict[int, list[int]] = defaultdict(list)
@@ -65,12 +65,10 @@ class StoredEvents:
     def matches(self) -> dict[int, Match]:
         """By row number. Identical rows choose first, so that one that is merely alike takes no event of theirs."""
         matches: dict[int, Match] = {}
-        if not self._by_fingerprint:
+        if not self._events:
             return matches
-        for row, asset_id in self._rows:
-            if stored := self._identical_to(row, asset_id):
-                stored.taken = True
-                matches[row.row] = Match(stored.pk)
+        for mark_of in (_as_imported, self._as_it_is_now):
+            self._match_identical(mark_of, matches)
         for row, asset_id in self._rows:
             if row.row not in matches and (stored := self._same_stop_as(row, asset_id)):
                 stored.taken = True
@@ -106,21 +104,32 @@ class StoredEvents:
             stored = _Stored(*values)
             if stored.pk in spoken_for:
                 continue
-            for mark in {stored.imported_as, fingerprint(stored.asset_id, stored, self._zone)}:
-                if mark is not None:
-                    self._by_fingerprint[mark].append(stored)
+            self._events.append(stored)
             self._by_start[stored.asset_id, stored.start, stored.date_only].append(stored)
         for former in FormerTag.objects.filter(site=site):
             if former.former_id:
                 self._former_ids[former.asset_id].append(former.former_id)
 
-    def _identical_to(self, row: LogRow, asset_id: int) -> _Stored | None:
-        for known_as in (asset_id, *self._former_ids.get(asset_id, ())):
-            identical = self._by_fingerprint.get(fingerprint(known_as, row, self._zone), [])
-            while identical:
-                if not (stored := identical.pop()).taken:
-                    return stored
-        return None
+    def _as_it_is_now(self, stored: _Stored) -> int:
+        return fingerprint(stored.asset_id, stored, self._zone)
+
+    def _match_identical(self, mark_of: Callable[[_Stored], int | None], matches: dict[int, Match]) -> None:
+        """Adds to `matches` the rows whose fingerprint is the mark of an event that is still free."""
+        free: dict[int | None, list[_Stored]] = defaultdict(list)
+        for stored in self._events:
+            if not stored.taken:
+                free[mark_of(stored)].append(stored)
+        if not free:
+            return
+        for row, asset_id in self._rows:
+            if row.row in matches:
+                continue
+            for known_as in (asset_id, *self._former_ids.get(asset_id, ())):
+                if identical := free.get(fingerprint(known_as, row, self._zone)):
+                    stored = identical.pop()
+                    stored.taken = True
+                    matches[row.row] = Match(stored.pk)
+                    break
 
     def _same_stop_as(self, row: LogRow, asset_id: int) -> _Stored | None:
         for stored in self._starting_with(row, asset_id):
@@ -130,6 +139,10 @@ class StoredEvents:
 
     def _starting_with(self, row: LogRow, asset_id: int) -> list[_Stored]:
         return self._by_start.get((asset_id, row.start, row.date_only), [])[:MAX_COMPARED]
+
+
+def _as_imported(stored: _Stored) -> int | None:
+    return stored.imported_as
 
 
 def _is_same_stop(row: LogRow, stored: _Stored) -> bool:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from django.utils import timezone
@@ -49,6 +50,7 @@ COPIED = (
     "waiting_hours",
     "withdrawal_reason",
 )
+_copied_from = attrgetter(*COPIED)
 COLUMNS = ("id", "site", "asset", "failure_mode", "withdrawn", "fingerprint", *COPIED)
 # An accepted row, with the asset that it is on.
 Placed = tuple[LogRow, Asset]
@@ -276,5 +278,4 @@ def _by_site(rows: list[Placed]) -> dict[str, list[Placed]]:
 def _values(pk: int, site: Site, row: LogRow, asset: Asset, modes: dict[str, FailureMode]) -> tuple[Any, ...]:
     mode_id = modes[row.failure_mode].pk if row.failure_mode else None
     mark = fingerprint(asset.pk, row, site.zone)
-    copied = [getattr(row, name) for name in COPIED]
-    return pk, site.pk, asset.pk, mode_id, bool(row.withdrawal_reason), mark, *copied
+    return pk, site.pk, asset.pk, mode_id, bool(row.withdrawal_reason), mark, *_copied_from(row)

@@ -33,6 +33,7 @@ class LogDurations:
     def __init__(self, mapped: Mapped, lengths: Lengths, choices: Choices, findings: Findings) -> None:
         self._mapped, self._choices, self._findings = mapped, choices, findings
         self._unit = ""
+        self._known_seconds: dict[tuple[type, Cell], int | None] = {}
         self._in_doubt = self._may_be_a_meter = self._units_by_row = False
         # Other programs write zero where nobody filled the duration in.
         self.zero_is_meant = fold(mapped.label("hours")) == "hours"
@@ -58,7 +59,7 @@ class LogDurations:
             ask_which(self._mapped, "hours", self._findings)
             raise UnsettledError
         cell = self._cell(cells)
-        seconds = None if is_empty(cell) else seconds_in(cell, self._numbers, self._unit_or_ask)
+        seconds = None if is_empty(cell) else self._seconds_in(cell)
         if self._may_be_a_meter:
             self._ask_for_another_column()
         return seconds
@@ -71,9 +72,16 @@ class LogDurations:
         if is_number(cell) and not self._unit:
             return 0 if seconds_or_none(cell, self._numbers, "hours") == 0 else None
         try:
-            return seconds_in(cell, self._numbers, self._unit_or_ask)
+            return self._seconds_in(cell)
         except CellError:
             return float("-inf")
+
+    def _seconds_in(self, cell: Cell) -> int | None:
+        # A large log has few different durations. The type tells True from 1.0.
+        key = (type(cell), cell)
+        if key not in self._known_seconds:
+            self._known_seconds[key] = seconds_in(cell, self._numbers, self._unit_or_ask)
+        return self._known_seconds[key]
 
     def _agreeing_with_the_ends(
         self, candidates: list[Column], lengths: Lengths

@@ -109,7 +109,7 @@ class Reader:
         asset = self._machine(number, cells, texts.get("asset", ""))
         cost, crew_size = self._costs.rounded(cells), self._crew_size(cells)
         timing = self._times.read(number, cells, zone, distrust_start=self._orders.start_is_impossible(cells))
-        waiting = seconds_in(mapped.cell(cells, "waiting_hours"), self._waits, self._waiting_unit)
+        waiting_hours = self._waiting_hours(cells)
         # An order that is still open has no downtime yet, whatever its zero says.
         is_open = timing.stated_seconds == 0 and self._orders.status_of(cells) in (Status.BEGUN, Status.OPEN)
         return LogRow(
@@ -133,7 +133,7 @@ class Reader:
             cost=cost,
             currencies=self._costs.currencies(cells) if cost else (),
             crew_size=crew_size,
-            waiting_hours=None if waiting is None else waiting / 3600,
+            waiting_hours=waiting_hours,
             withdrawal_reason=texts.get("withdrawn", ""),
             was_moved_a_day=self._times.was_moved_a_day(number),
             identity=mapped.name(cells, "event"),
@@ -200,6 +200,8 @@ class Reader:
         return text
 
     def _crew_size(self, cells: list[Cell]) -> int | None:
+        if "crew_size" not in self._mapped.columns:
+            return None
         size = self._crews.read(self._mapped.cell(cells, "crew_size"))
         if size is not None and not (0 <= size <= MAX_CREW and size == int(size)):
             raise CellError(_("The crew size must be a whole number from 0 to 1,000."))
@@ -214,6 +216,12 @@ class Reader:
         if not mapped.name(cells, "stopped"):
             return False if self._empty_means_ran_on else None
         return yes_or_no(mapped.cell(cells, "stopped"))
+
+    def _waiting_hours(self, cells: list[Cell]) -> float | None:
+        if "waiting_hours" not in self._mapped.columns:
+            return None
+        seconds = seconds_in(self._mapped.cell(cells, "waiting_hours"), self._waits, self._waiting_unit)
+        return None if seconds is None else seconds / 3600
 
     def _waiting_unit(self) -> str:
         stated = self._mapped.columns["waiting_hours"].unit or self._choices.unit

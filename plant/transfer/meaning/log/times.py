@@ -46,6 +46,7 @@ class LogTimes:
         self._mapped, self._choices, self._findings = mapped, choices, findings
         starts = [self.start_cell(cells) for _number, cells in mapped.table.rows]
         ends = mapped.cells("end")
+        self._has_ends = "end" in mapped.columns or "end_time" in mapped.columns
         self._dates = Dates([*starts, *ends], choices, findings)
         # Starts and ends are written alike, so each tells whether a bare date cell in the other is midnight.
         self._starts = Moments(self._dates, starts, mapped.cells("start_time"), written_like=ends)
@@ -66,6 +67,8 @@ class LogTimes:
         return not is_empty(self.start_cell(cells))
 
     def has_end(self, cells: list[Cell]) -> bool:
+        if not self._has_ends:
+            return False
         field = "end" if "end" in self._mapped.columns else "end_time"
         end = self._mapped.cell(cells, field)
         return (
@@ -108,6 +111,8 @@ class LogTimes:
         return number in self._of_the_next_day
 
     def ticket_closed(self, cells: list[Cell], zone: tzinfo) -> datetime | None:
+        if "ticket_closed" not in self._mapped.columns:
+            return None
         cell = self._mapped.cell(cells, "ticket_closed")
         moment = NO_MOMENT if is_empty(cell) else self._other_moments["ticket_closed"].read(cell)
         return moment.at(zone) if moment.day else None
@@ -171,6 +176,8 @@ class LogTimes:
         return start, end
 
     def _end(self, cells: list[Cell]) -> Moment:
+        if not self._has_ends:
+            return NO_MOMENT
         cell = self._mapped.cell(cells, "end")
         if _says_that_it_is_open(cell):
             return NO_MOMENT
