@@ -15,7 +15,9 @@ import xlsxwriter
 from common import ROOT, machine, measured, scratch_installation
 
 HEADER = ["Machine", "Component", "Start", "Downtime (min)", "Type", "Description", "Cost"]
-MACHINES, COMPONENTS = 400, 4
+ROWS, MACHINES, COMPONENTS = 100_000, 400, 4
+# The checkouts take turns, and the fastest run of each counts, because a shared machine is noisy.
+ROUNDS = 2
 
 
 def rows(count):
@@ -23,7 +25,7 @@ def rows(count):
     for number in range(count):
         start = datetime(2015, 1, 1) + timedelta(minutes=int(random.integers(10 * 525_600)))  # noqa: DTZ001
         yield [
-            f"M-{random.integers(MACHINES * count // 100_000)}",
+            f"M-{random.integers(MACHINES)}",
             f"Part {random.integers(COMPONENTS)}",
             start,
             int(random.integers(5, 600)),
@@ -56,16 +58,24 @@ def imported_twice(path, count, checkout):
         return runs
 
 
+def fastest(rounds):
+    return {label: min((each[label] for each in rounds), key=lambda run: run.seconds) for label in rounds[0]}
+
+
 print(machine())
 other = Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else None
-for name, count in (("tenth.csv", 10_000), ("log.csv", 100_000), ("log.xlsx", 100_000)):
+for name in ("log.csv", "log.xlsx"):
+    own, others = [], []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, name)
-        write(path, count)
-        own = imported_twice(path, count, ROOT)
-        others = imported_twice(path, count, other) if other else {}
-    for label, run in own.items():
-        line = f"{count:>7,} rows, {name:9} {label}: {run.seconds:5.1f} s, {run.megabytes:4.0f} MB"
-        if base := others.get(label):
+        write(path, ROWS)
+        for _ in range(ROUNDS):
+            own.append(imported_twice(path, ROWS, ROOT))
+            if other:
+                others.append(imported_twice(path, ROWS, other))
+    for label, run in fastest(own).items():
+        line = f"{ROWS:,} rows, {name:8} {label}: {run.seconds:5.1f} s, {run.megabytes:4.0f} MB"
+        if other:
+            base = fastest(others)[label]
             line += f"; against the other, {run.seconds / base.seconds:.2f} and {run.megabytes / base.megabytes:.2f}"
         print(line, flush=True)
