@@ -56,11 +56,6 @@ class Identities:
         return None
 
 
-def identity_of(event_id: int, version: int) -> str:
-    """It makes a query. For many events, use `Identities`."""
-    return Identities().text_of(event_id, version)
-
-
 def looks_like_identity(cell: str) -> bool:
     """Whole or damaged, and of any installation. It makes no query."""
     return bool(_BEGINNING.match(cell.strip().lower()))

@@ -121,7 +121,7 @@ class Column:
 
     def name(self, cells: list[Cell]) -> str:
         """Its cell as one line of text, in which "-" and the like are nothing."""
-        return _as_name(cells[self.index]) if self.index < len(cells) else ""
+        return _as_name(self.cell(cells))
 
     def _mostly(self, test: Callable[[Cell], bool]) -> bool:
         return bool(self.sample) and sum(map(test, self.sample)) >= len(self.sample) / 2

@@ -5,7 +5,7 @@ import re
 import pytest
 from django.core.management import call_command
 
-from plant.downtime.identity import DamagedIdentityError, Identities, Identity, identity_of
+from plant.downtime.identity import DamagedIdentityError, Identities, Identity
 from plant.downtime.services import correct_event
 from plant.server.models import InstallationMark
 from tests.records import log, run
@@ -32,7 +32,7 @@ def test_other_text_is_no_identity(db, cell):
 
 
 def test_another_installations_is_none_of_ours(db):
-    theirs = identity_of(7, 1)
+    theirs = Identities().text_of(7, 1)
     InstallationMark.objects.all().delete()
 
     assert Identities().parse(theirs) is None
@@ -40,7 +40,7 @@ def test_another_installations_is_none_of_ours(db):
 
 def test_a_slip_in_any_place_and_a_filled_down_cell_are_noticed(db):
     InstallationMark.objects.update_or_create(pk=1, defaults={"letters": "kqzvbhtm"})
-    text, identities = identity_of(1052, 3), Identities()
+    text, identities = Identities().text_of(1052, 3), Identities()
     damaged = [text.replace("-1052-", f"-{number}-") for number in range(1053, 1100)]
     damaged += [text.replace("-3-", "-4-"), text[:-6], f"{text}1"]
     for place in range(len(text)):
@@ -54,7 +54,7 @@ def test_a_slip_in_any_place_and_a_filled_down_cell_are_noticed(db):
 def test_an_old_backup_gains_a_mark_and_a_new_one_keeps_it(transactional_db, tmp_path):
     run("restore", KEPT / "1.0.0/backup.zip")
     run("backup", tmp_path / "plant.zip")
-    exported = identity_of(7, 1)
+    exported = Identities().text_of(7, 1)
     call_command("flush", interactive=False, verbosity=0)
 
     run("restore", tmp_path / "plant.zip")
