@@ -9,12 +9,12 @@ from django.conf import settings
 from django.db import connection
 from django.test import Client
 
-from plant.accounts.services import create_user
 from plant.accounts.tokens import create_token
 from plant.assets.models import Asset
 from plant.assets.services.sites import create_site
 from plant.assets.services.spans import save_span
 from plant.assets.services.tree import add_asset
+from plant.operations.users.services import create_user
 from plant.server.embedded import embedded_database
 from tests.cases import DATA
 from tests.records import PASSWORD, at, run

@@ -1,7 +1,7 @@
 """A small line, for the tests of systems."""
 
 from plant.assets.services.tree import add_asset
-from reliability.analysis.decisions import save_settings
+from reliability.analysis.services import save_settings
 
 
 def small_line(site):

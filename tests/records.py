@@ -12,9 +12,9 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 
 from plant.assets.models import Asset
-from plant.downtime.services import end_after, log_event
+from plant.downtime.services.events import end_after, log_event
 from reliability.analysis.models import Analysis
-from reliability.analysis.services import refresh, stale_machines
+from reliability.analysis.refresh.refreshing import refresh, stale_machines
 
 PASSWORD = "a long test phrase"
 

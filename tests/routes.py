@@ -7,14 +7,14 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import get_resolver, reverse
 from PIL import Image
 
-from plant.accounts.services import create_user
 from plant.assets.models import Holiday
 from plant.assets.services.classes import class_named
 from plant.assets.services.meters import save_reading
 from plant.assets.services.tree import add_asset
-from plant.downtime.bulk import Correction
-from plant.downtime.mending.services import Mending, mend_events
-from plant.downtime.photos import add_photos, picture_in
+from plant.downtime.services.bulk import Correction
+from plant.downtime.services.mending import Mending, mend_events
+from plant.downtime.services.photos import add_photos, picture_in
+from plant.operations.users.services import create_user
 from plant.stores.models import Part
 from plant.stores.services import move_stock, save_part, set_fit
 from plant.transfer.models import Import

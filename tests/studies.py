@@ -7,7 +7,7 @@ from scipy import stats
 
 from reliability.rcm import services
 from reliability.rcm.models import Entry
-from reliability.rcm.worksheets import Worksheets
+from reliability.rcm.pages.worksheets import Worksheets
 from tests.records import log
 
 OPERATIONAL = {"evident": True, "safety": False, "environment": False, "operational": True}

@@ -209,7 +209,7 @@ def test_a_name_or_tag_that_is_too_long(pump, field, most):
 
 
 def test_a_diagram_of_too_many_assets(engineer, site, monkeypatch):
-    monkeypatch.setattr(diagram, "MOST_ASSETS", 4)
+    monkeypatch.setattr(diagram, "MAX_ASSETS", 4)
 
     assert "can hold 4 assets" in text_of(engineer.get(reverse("system", args=[small_line(site).pk])))
 

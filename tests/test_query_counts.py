@@ -12,7 +12,7 @@ from plant.stores.models import Part
 from plant.stores.services import save_part, set_fit
 from plant.work.services import complete_order, raise_now
 from reliability.adoption.services import adopt_advice, adopt_decision
-from reliability.analysis.decisions import save_settings
+from reliability.analysis.services import save_settings
 from reliability.demo.simulator import simulate
 from reliability.rcm.services import set_task
 from tests.records import log

@@ -13,20 +13,20 @@ from django.urls import reverse
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from plant.accounts.services import update_user
 from plant.accounts.tokens import create_token
 from plant.assets.models import Asset
 from plant.assets.services.classes import rename_class
 from plant.assets.services.sites import update_site
 from plant.assets.services.tree import update_asset
 from plant.downtime.models import Event
+from plant.operations.users.services import update_user
 from plant.pages.exports import unguarded, write_csv
 from plant.stores.services import save_part
 from plant.work.models import Order, Subscription
 from plant.work.services import save_order, save_task
-from reliability.analysis.decisions import leave_out, save_settings
-from reliability.dashboards.causes import GROUPINGS
+from reliability.analysis.services import leave_out, save_settings
 from reliability.dashboards.daily_email import send_daily_emails
+from reliability.dashboards.figures.causes import GROUPINGS
 from reliability.rcm.services import save_piece, save_study
 from reliability.systems.services import set_criteria
 from tests.records import log, text_of

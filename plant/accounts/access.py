@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
 
-from .models import User
+from .models import Role, User
 
 View = TypeVar("View", bound=Callable[..., HttpResponseBase])
 
@@ -35,3 +35,8 @@ for_engineers = _only(lambda user: user.can_log)
 for_managers = _only(lambda user: user.can_approve)
 for_admins = _only(lambda user: user.is_admin)
 for_admins_of_all_sites = _only(lambda user: user.is_admin_everywhere)
+
+
+def has_admin() -> bool:
+    """Whether there is an admin who has a password to sign in with."""
+    return User.objects.filter(role=Role.ADMIN).exclude(password__startswith="!").exists()

@@ -7,7 +7,6 @@ from django.db.models.functions import Upper
 from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 
-from plant.assets.models import Site
 from plant.history.tracking import Editable, tracked
 
 
@@ -46,7 +45,7 @@ class User(AbstractBaseUser, Editable):
     email = models.EmailField(_("email"), blank=True)
     role = models.CharField(_("role"), max_length=10, choices=Role)
     all_sites = models.BooleanField(_("sees all sites"), default=True)
-    sites = models.ManyToManyField(Site, through="SiteAccess", related_name="+")
+    sites = models.ManyToManyField("assets.Site", through="SiteAccess", related_name="+")
     is_active = models.BooleanField(_("can sign in"), default=True)
     # Part of what signs a session and a reset link, so that none from before comes back to life.
     deactivations = models.PositiveIntegerField(default=0, editable=False)
@@ -92,7 +91,7 @@ class User(AbstractBaseUser, Editable):
 @tracked()
 class SiteAccess(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="site_access", verbose_name=_("user"))
-    site = models.ForeignKey(Site, models.CASCADE, related_name="+", verbose_name=_("site"))
+    site = models.ForeignKey("assets.Site", models.CASCADE, related_name="+", verbose_name=_("site"))
 
     class Meta:
         verbose_name = _("access to a site")

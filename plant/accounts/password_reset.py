@@ -26,7 +26,7 @@ from plant.pages.forms import posted
 from .forms import NewPasswordForm
 from .models import User
 
-MOST_EMAILS_AN_HOUR = 3
+MAX_EMAILS_AN_HOUR = 3
 # Waiting for the mail server would show which addresses are known. The queue would store the link.
 sender = ThreadPoolExecutor(1)
 
@@ -50,7 +50,7 @@ def ask_for_link(request: HttpRequest) -> HttpResponse:
 def _may_email(address: str) -> bool:
     """Takes one of the address's turns, each of which comes free after an hour."""
     digest = hashlib.sha256(address.casefold().encode()).hexdigest()
-    return any(cache.add(f"reset:{digest}:{turn}", True, 3600) for turn in range(MOST_EMAILS_AN_HOUR))
+    return any(cache.add(f"reset:{digest}:{turn}", True, 3600) for turn in range(MAX_EMAILS_AN_HOUR))
 
 
 def _email_to(user: User) -> EmailMessage:

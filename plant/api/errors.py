@@ -9,7 +9,7 @@ from ninja import NinjaAPI, Schema, errors
 
 from plant.history.tracking import ConflictError
 
-MOST_PROBLEMS = 20
+MAX_PROBLEMS = 20
 
 
 class Problem(Schema):
@@ -39,7 +39,7 @@ def handle_errors(api: NinjaAPI) -> None:
 
     @api.exception_handler(errors.ValidationError)
     def malformed(request: HttpRequest, error: errors.ValidationError) -> HttpResponse:
-        return _bad_input([(_field(each["loc"]), _reason(each)) for each in error.errors[:MOST_PROBLEMS]])
+        return _bad_input([(_field(each["loc"]), _reason(each)) for each in error.errors[:MAX_PROBLEMS]])
 
     @api.exception_handler(errors.HttpError)
     def other(request: HttpRequest, error: errors.HttpError) -> HttpResponse:

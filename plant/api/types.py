@@ -10,9 +10,9 @@ from django.db.models import QuerySet
 from ninja import Field, Schema
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, WithJsonSchema, model_validator
 
-from plant.assets.local_time import instant, start_of_day
+from plant.timekeeping.local_time import instant, start_of_day
 
-MOST_FIELDS = 100
+MAX_FIELDS = 100
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -76,8 +76,8 @@ class Input(BaseModel):
     @classmethod
     def has_few_fields(cls, values: Any) -> Any:
         """Refusing each of very many takes seconds."""
-        if isinstance(values, dict) and len(values) > MOST_FIELDS:
-            raise ValueError(f"An object can have {MOST_FIELDS} fields at most.")
+        if isinstance(values, dict) and len(values) > MAX_FIELDS:
+            raise ValueError(f"An object can have {MAX_FIELDS} fields at most.")
         return values
 
 

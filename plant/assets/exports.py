@@ -6,8 +6,8 @@ from datetime import datetime, tzinfo
 from django.db.models import QuerySet
 
 from plant.pages.exports import Value
+from plant.timekeeping.local_time import wall_clock
 
-from .local_time import wall_clock
 from .models import MONEY_FIELDS, Asset, Level, MeterReading, Site
 
 ASSET_COLUMNS = (

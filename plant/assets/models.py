@@ -16,8 +16,8 @@ from django.utils.translation import gettext_lazy as _
 
 from plant.history.tracking import Editable, tracked
 from plant.pages import formats
+from plant.timekeeping.calendars import ALWAYS, Calendar
 
-from .calendars import ALWAYS, Calendar
 from .names import key_of
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from .names import natural_order
 
 # A tree with up to this many sites, groups and machines opens down to its machines.
 SMALL_TREE = 40
-MOST_MATCHES = 200
+MAX_MATCHES = 200
 
 
 @dataclass
@@ -38,7 +38,7 @@ def children_of(assets: AssetQuerySet, parent: Asset) -> list[Node]:
 def search(assets: AssetQuerySet, text: str) -> tuple[list[Node], int]:
     """The matches in their places in the tree, and how many there are."""
     matches = assets.matching(text)
-    shown = list(matches.order_by("key")[:MOST_MATCHES])
+    shown = list(matches.order_by("key")[:MAX_MATCHES])
     above = {pk for asset in shown for pk in asset.ancestor_ids}
     return _nodes(assets, Q(pk__in=above | {asset.pk for asset in shown}), above, None), matches.count()
 

@@ -22,12 +22,12 @@ api = NinjaAPI(
 handle_errors(api)
 for router in (
     "plant.assets.api",
-    "reliability.analysis.api",
+    "reliability.analysis.api.analyses",
     "plant.downtime.api",
     "plant.work.api",
     "plant.stores.api",
     "reliability.spares.api",
-    "reliability.analysis.calculators",
+    "reliability.analysis.api.calculators",
     "reliability.systems.calculators",
     "reliability.rcm.calculators",
 ):

@@ -10,7 +10,7 @@ import dj_database_url
 import django_stubs_ext
 import pghistory
 
-from .folders import bundled, data_folder
+from plant.server.folders import bundled, data_folder
 
 django_stubs_ext.monkeypatch()
 
@@ -63,6 +63,7 @@ INSTALLED_APPS = [
     "plant.transfer",
     "plant.stores",
     "plant.work",
+    "plant.operations",
     "reliability.analysis",
     "reliability.systems",
     "reliability.rcm",

@@ -18,5 +18,5 @@ urlpatterns = [
     path("events/", include("plant.downtime.urls")),
     path("imports/", include("plant.transfer.urls")),
     path("api/v1/", include("plant.config.api", namespace="api")),
-    path("changes/", include("plant.history.urls")),
+    path("", include("plant.operations.urls")),
 ]

@@ -6,9 +6,9 @@ class DowntimeConfig(AppConfig):
 
     def ready(self) -> None:
         from plant.assets.signals import assets_merging, zone_changed
+        from plant.downtime.services.events import follow_zone
 
         from .merging import move_events
-        from .services import follow_zone
 
         zone_changed.connect(follow_zone)
         assets_merging.connect(move_events)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from plant.assets.local_time import end_of_day
 from plant.assets.models import Asset
-from plant.assets.periods import HOUR, Floats, Periods
+from plant.timekeeping.local_time import end_of_day
+from plant.timekeeping.periods import HOUR, Floats, Periods
 
 from .machine_log import MachineLog, Stop
 

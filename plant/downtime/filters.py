@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 
 from plant.accounts.models import User
 from plant.assets.forms.fields import AssetField
-from plant.assets.local_time import end_of_day, start_of_day
 from plant.assets.models import Asset, Site
 from plant.pages.forms import DateInput, Form
+from plant.timekeeping.local_time import end_of_day, start_of_day
 
 from .models import Event, EventQuerySet, FailureMode, Kind
 

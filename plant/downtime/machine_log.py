@@ -9,8 +9,8 @@ from typing import NamedTuple
 from django.db.models import FloatField, Func, QuerySet, Value
 from django.db.models.functions import Cast
 
-from plant.assets.calendars import Calendar
 from plant.assets.models import Asset, MeterReading, Site, inherited
+from plant.timekeeping.calendars import Calendar
 
 from .models import Event
 

@@ -1,20 +1,16 @@
 """What every form shares: its look, and how a service's refusal reaches the field that caused it."""
 
 import contextlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.db import models
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-
-from plant.history.changes import Change, describe, newest_first, states_of
-from plant.history.tracking import ConflictError
 
 from . import actions
 from .typed_numbers import as_typed, with_point
@@ -103,31 +99,6 @@ class Form(forms.Form):
                 self.add_error(name if shown else NON_FIELD_ERRORS, ValidationError(problems))
 
 
-class EditForm(Form):
-    """Remembers which version of the record it was opened on."""
-
-    version = forms.IntegerField(widget=forms.HiddenInput, required=False)
-    their_changes: list[Change] | None = None
-
-    @contextlib.contextmanager
-    def reporting(self) -> Iterator[None]:
-        with super().reporting():
-            try:
-                yield
-            except ConflictError as conflict:
-                record = conflict.record
-                since = states_of(type(record), pgh_obj=record.pk, version__gt=conflict.seen_version)
-                self.their_changes = describe(list(newest_first(since)))
-                self.data = self.data.copy()  # type: ignore[attr-defined]
-                self.data[self.add_prefix("version")] = record.version
-                raise ValidationError(
-                    _(
-                        "Someone else changed this while you were editing, so nothing was saved. Their changes "
-                        "are below. Save again to replace them with what is in this form."
-                    )
-                ) from None
-
-
 class DateInput(forms.DateInput):
     input_type = "date"
 
@@ -153,28 +124,6 @@ class SuggestingInput(forms.TextInput):
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
         return {**super().get_context(name, value, attrs), "suggestions": self.suggestions}
-
-
-class RecordForm(EditForm):
-    """Fields taken from a record's model. It never touches the record: a service does the saving."""
-
-    names: Sequence[str] = ()
-    hints: dict[str, Any] = {}
-
-    def __init__(self, data: Any, record: models.Model, **options: Any) -> None:
-        values = forms.model_to_dict(record, list(self.names))
-        super().__init__(
-            data, initial={**values, "version": record.pk and getattr(record, "version", None)}, **options
-        )
-        self.record = record
-        made = forms.fields_for_model(type(record), list(self.names), help_texts=self.hints)
-        for field in made.values():
-            if isinstance(field.widget, forms.Textarea):
-                field.widget.attrs["rows"] = 2
-            elif isinstance(field, forms.DateField):
-                field.widget = DateInput()
-        self.fields = {**made, **self.fields}
-        self.order_fields(self.field_order)
 
 
 def form_page(

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from types import FrameType
 
 from plant import __version__
-from plant.config.folders import data_folder, kept_secret
 
 from .connecting import connect_when_ready
 from .cores import collect_seldom
 from .embedded import embedded_database
+from .folders import data_folder, kept_secret
 from .postgres import SetUpError
 
 USAGE = """Usage: rawat COMMAND [options]      (in a checkout: python3 manage.py COMMAND)

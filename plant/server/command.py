@@ -8,9 +8,6 @@ import pghistory
 from django.core.exceptions import ValidationError
 from django.core.management.base import BaseCommand, CommandError
 
-from plant.assets.models import Site
-from plant.assets.names import key_of
-
 
 class Command(BaseCommand):
     """Results go to standard output and remarks to standard error. A refusal is a sentence."""
@@ -47,11 +44,3 @@ class Command(BaseCommand):
         for cells in lines:
             line = "  ".join(cell.ljust(width) for cell, width in zip(cells, widths, strict=True))
             self.stdout.write(line.replace("\N{NO-BREAK SPACE}", " ").rstrip())
-
-
-def site_tagged(tag: str) -> Site:
-    site = Site.objects.select_related("root").filter(root__key=key_of(tag)).first()
-    if site is None:
-        known = ", ".join(site.asset.tag for site in Site.objects.listed())
-        raise CommandError(f'There is no site "{tag}".' + (f" The sites are: {known}." if known else ""))
-    return site

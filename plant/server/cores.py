@@ -14,7 +14,7 @@ from typing import Any
 from .postgres import SetUpError
 
 # Each takes about 200 MB.
-MOST_PROCESSES = 3
+MAX_PROCESSES = 3
 Map = Callable[..., Iterator[Any]]
 
 
@@ -28,7 +28,7 @@ def across_cores() -> Iterator[Map]:
     """Yields a `map` that runs in other processes, each with its own connection to the database."""
     count = min(
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
-        MOST_PROCESSES,
+        MAX_PROCESSES,
     )
     if count == 1:
         yield map

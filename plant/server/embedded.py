@@ -14,9 +14,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from plant.config.folders import kept_secret
-
 from .connecting import connect_when_ready
+from .folders import kept_secret
 from .postgres import SUPERUSER, Cluster, SetUpError
 
 DATABASE = "rawat"

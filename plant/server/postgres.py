@@ -19,7 +19,7 @@ from typing import Any
 
 import psutil
 
-from plant.config.folders import is_root
+from .folders import is_root
 
 MAJOR_VERSION = "18"
 SUPERUSER = "rawat"

@@ -9,15 +9,16 @@ from plant.accounts.models import User
 from plant.assets.forms.fields import AssetField
 from plant.assets.models import Asset, Site
 from plant.assets.names import key_of
+from plant.history.forms import RecordForm
 from plant.pages import formats
-from plant.pages.forms import Form, RecordForm, SuggestingInput
+from plant.pages.forms import Form, SuggestingInput
 
 from .fields import QuantityFormField
 from .models import Move, Part
 from .quantities import MAX_PER_RENEWAL, MAX_UNITS, SMALLEST, Quantity, with_unit
 
-MOST_LISTED = 30
-MOST_SUGGESTED = 2000
+MAX_LISTED = 30
+MAX_SUGGESTED = 2000
 PART_FIELDS = (
     "name",
     "description",
@@ -127,7 +128,7 @@ class PartsUsedForm(Form):
             Q(fits__asset=asset) | Q(fits__asset__ancestor_ids__contains=[asset.pk])
         )
         ids = {
-            *fitting.values_list("pk", flat=True)[:MOST_LISTED],
+            *fitting.values_list("pk", flat=True)[:MAX_LISTED],
             *(part.pk for part in (*used, *(expected or {}))),
         }
         self.listed = {f"part_{part.pk}": part for part in self.site_parts.filter(pk__in=ids)}
@@ -143,7 +144,7 @@ class PartsUsedForm(Form):
                 help_text=_in_stock(part),
             )
             _name_the_unit(self.fields[name], part)
-        names = list(self.site_parts.exclude(pk__in=ids).values_list("name", flat=True)[:MOST_SUGGESTED])
+        names = list(self.site_parts.exclude(pk__in=ids).values_list("name", flat=True)[:MAX_SUGGESTED])
         if names:
             self.fields["other"] = forms.CharField(
                 label=_("Another part"), required=False, widget=SuggestingInput(names)

@@ -6,10 +6,10 @@ from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 
-from plant.assets.local_time import start_of_day
 from plant.downtime.clock import Clock
 from plant.downtime.machine_log import MachineLog
 from plant.downtime.models import Kind
+from plant.timekeeping.local_time import start_of_day
 
 from .models import Order, Task
 
@@ -29,13 +29,13 @@ class Due:
     missed: tuple[date, ...] = ()
 
 
-def due_by_rhythm(task: Task, last: Order | None) -> Due:
+def due_by_calendar(task: Task, last: Order | None) -> Due:
     """`last` is its latest order that was done or cancelled. Early or late, that leaves the rhythm as it is."""
     assert task.first_due is not None
     passed = task.resumed_on - timedelta(days=1)
     if last and last.closed_on:
         passed = max(passed, last.closed_on, last.due if last.pk > task.resumed_after else passed)
-    return Due(task.rhythm.first_after(task.first_due, passed), int(GRACE * task.rhythm.days))
+    return Due(task.interval.first_after(task.first_due, passed), int(GRACE * task.interval.days))
 
 
 def occurrences(task: Task, after: date, until: date) -> list[date]:
@@ -43,7 +43,7 @@ def occurrences(task: Task, after: date, until: date) -> list[date]:
     days: list[date] = []
     while (
         task.first_due
-        and (day := task.rhythm.first_after(task.first_due, days[-1] if days else after)) <= until
+        and (day := task.interval.first_after(task.first_due, days[-1] if days else after)) <= until
     ):
         days.append(day)
     return days

@@ -9,7 +9,8 @@ from plant.accounts.models import Role, User
 from plant.assets.forms.fields import AssetField, WallClock, WallClockField
 from plant.assets.models import Asset
 from plant.downtime.models import LONGEST_STOP_HOURS
-from plant.pages.forms import Form, RecordForm
+from plant.history.forms import RecordForm
+from plant.pages.forms import Form
 
 from .models import Job, Order
 from .services import workers_at

@@ -28,4 +28,4 @@ def _job_of(task: Task) -> object:
     """Equal for two tasks that are the same job. An asset follows one advice, and one plan."""
     if task.origin in (Origin.ADVICE, Origin.PLAN):
         return task.origin
-    return key_of(task.title), task.rhythm
+    return key_of(task.title), task.interval

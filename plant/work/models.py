@@ -11,9 +11,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from plant.assets.models import Asset, BySite, Site
-from plant.assets.rhythm import Rhythm, Unit, every_field
 from plant.downtime.models import Event
 from plant.history.tracking import Editable, tracked
+from plant.timekeeping.intervals import Interval, Unit, every_field
 
 
 class Origin(models.TextChoices):
@@ -81,7 +81,7 @@ class Task(Job):
     origin = models.CharField(_("came from"), max_length=10, choices=Origin, default=Origin.HAND)
     origin_id = models.BigIntegerField(null=True, blank=True, editable=False)
     origin_name = models.CharField(max_length=450, blank=True, editable=False)
-    # What its origin said when someone last looked: see `origins.Word.stored`.
+    # What its origin said when someone last looked: see `origins.Recommendation.stored`.
     advised = models.JSONField(null=True, blank=True, editable=False)
 
     # Kept up by `schedule`.
@@ -100,8 +100,8 @@ class Task(Job):
         return reverse("task", args=[self.pk])
 
     @property
-    def rhythm(self) -> Rhythm:
-        return Rhythm(self.every, Unit(self.unit))
+    def interval(self) -> Interval:
+        return Interval(self.every, Unit(self.unit))
 
     @property
     def by_age(self) -> bool:

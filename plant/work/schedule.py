@@ -20,18 +20,18 @@ from plant.downtime.models import Event
 from plant.history.tracking import saved
 from plant.stores.services import parts_used
 
-from .due import Due, due_by_age, due_by_rhythm, missed_by
+from .due import Due, due_by_age, due_by_calendar, missed_by
 from .models import Order, State, Task
 
 BATCH = 50
 # A write that touches more machines than this leaves their tasks to the sweep.
-MOST_AT_ONCE = 20
+MAX_AT_ONCE = 20
 
 
 def on_history_changed(*, machine_ids: list[int], wait: bool, **signal: Any) -> None:
     on_machines = Q(asset__in=machine_ids) | Q(asset__machine__in=machine_ids)
     _lapse(Order.objects.filter(on_machines, is_corrective=True, event__withdrawn=True), timezone.now())
-    if wait or len(machine_ids) <= MOST_AT_ONCE:
+    if wait or len(machine_ids) <= MAX_AT_ONCE:
         tasks = Task.objects.filter(on_machines, stopped=False)
         transaction.on_commit(lambda: reschedule(tasks), robust=True)
 
@@ -67,7 +67,7 @@ def _reschedule(site_id: int, ids: Iterable[int], at_once: bool) -> None:
         elif task.by_age and log:
             due = due_by_age(task, last.get(task.pk), log, not_renewing)
         else:
-            due = due_by_rhythm(task, last.get(task.pk))
+            due = due_by_calendar(task, last.get(task.pk))
         order = waiting.get(task.pk)
         if order and _stays_overdue(task, due, order):
             due = replace(due, day=order.due, grace_days=order.grace_days)

@@ -11,19 +11,19 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from plant.accounts.models import Role, User
-from plant.assets.local_time import CLOCK_SLACK
 from plant.assets.models import Asset
 from plant.assets.signals import lock_site
 from plant.downtime.models import Event, Kind
-from plant.downtime.services import correct_event, log_event
+from plant.downtime.services.events import correct_event, log_event
 from plant.history.tracking import saved
 from plant.stores.models import Movement, Part
 from plant.stores.quantities import Quantity
 from plant.stores.services import parts_used, use_parts
+from plant.timekeeping.local_time import CLOCK_SLACK
 
 from .due import missed_by
 from .models import Job, Order, State, Task
-from .origins import Word
+from .origins import Recommendation
 from .schedule import reschedule
 
 TIMING = ("every", "unit", "first_due", "stopped")
@@ -70,11 +70,11 @@ def save_task(*, task: Task, version: int | None = None, **changes: Any) -> Task
         ):
             return twin
     task = saved(task, changes, version=version)
-    task.rhythm.check()
+    task.interval.check()
     if task.by_age and not task.asset.is_equipment:
         raise ValidationError({"unit": _("Only a machine or component has operating hours.")})
     derived: dict[str, Any] = {
-        "first_due": None if task.by_age else task.first_due or task.rhythm.nth_day(task.site.today, 1)
+        "first_due": None if task.by_age else task.first_due or task.interval.nth_day(task.site.today, 1)
     }
     if before and any(getattr(before, name) != derived.get(name, getattr(task, name)) for name in TIMING):
         derived["resumed"] = timezone.now()
@@ -93,11 +93,15 @@ def save_task(*, task: Task, version: int | None = None, **changes: Any) -> Task
 
 
 @transaction.atomic
-def heed(*, task: Task, word: Word, follow: bool) -> Task:
+def answer_recommendation(*, task: Task, recommendation: Recommendation, follow: bool) -> Task:
     """Follows what the task's origin says now, or notes that someone has seen it and keeps the task as it is."""
-    changes: dict[str, Any] = {"advised": word.stored}
+    changes: dict[str, Any] = {"advised": recommendation.stored}
     if follow:
-        changes |= {**word.rhythm._asdict(), **word.job} if word.rhythm else {"stopped": True}
+        changes |= (
+            {**recommendation.interval._asdict(), **recommendation.job}
+            if recommendation.interval
+            else {"stopped": True}
+        )
     return save_task(task=task, **changes)
 
 

@@ -7,6 +7,6 @@ class AdoptionConfig(AppConfig):
     def ready(self) -> None:
         from plant.work.origins import origins_asked
 
-        from .sources import words_on
+        from .sources import recommendations_for
 
-        origins_asked.connect(words_on)
+        origins_asked.connect(recommendations_for)

@@ -7,16 +7,16 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset, Level
-from plant.assets.rhythm import Rhythm
 from plant.assets.signals import lock_site
+from plant.timekeeping.intervals import Interval
 from plant.work.models import Origin, Task
-from plant.work.origins import Word
+from plant.work.origins import Recommendation
 from plant.work.services import save_task
-from reliability.analysis.services import fresh_analysis
+from reliability.analysis.refresh.refreshing import fresh_analysis
 from reliability.rcm.models import Entry
 from reliability.systems.models import Plan
 
-from .sources import intervals_of, word_of_advice, word_of_decision
+from .sources import intervals_of, recommendation_of_advice, recommendation_of_decision
 
 
 def _renewing(asset: Asset) -> str:
@@ -25,23 +25,23 @@ def _renewing(asset: Asset) -> str:
 
 
 def _adopt(
-    asset: Asset, rhythm: Rhythm, origin: Origin, origin_id: int, kind: str = "", **details: Any
+    asset: Asset, interval: Interval, origin: Origin, origin_id: int, kind: str = "", **details: Any
 ) -> Task:
     lock_site(asset.site_id)
     same = Task.objects.in_force().filter(asset=asset, origin=origin)
     # A later plan for an asset takes the earlier one's place, and its task then says that it has moved.
     stored = (same if origin == Origin.PLAN else same.filter(origin_id=origin_id)).first()
-    task = Task(origin=origin, origin_id=origin_id, advised=Word(rhythm, "", kind=kind).stored)
-    return stored or save_task(task=task, asset=asset, **rhythm._asdict(), **details)
+    task = Task(origin=origin, origin_id=origin_id, advised=Recommendation(interval, "", kind=kind).stored)
+    return stored or save_task(task=task, asset=asset, **interval._asdict(), **details)
 
 
 def adopt_advice(*, asset: Asset) -> Task:
     analysis = fresh_analysis(asset)
-    rhythm = word_of_advice(analysis).rhythm if analysis else None
-    if rhythm is None:
+    interval = recommendation_of_advice(analysis).interval if analysis else None
+    if interval is None:
         raise ValidationError(_("Its advice has no interval that can be acted on."))
     with transaction.atomic():
-        return _adopt(asset, rhythm, Origin.ADVICE, asset.pk, title=_renewing(asset), renews=True)
+        return _adopt(asset, interval, Origin.ADVICE, asset.pk, title=_renewing(asset), renews=True)
 
 
 @transaction.atomic
@@ -66,9 +66,15 @@ def adopt_plan(*, plan: Plan) -> list[Task]:
 
 @transaction.atomic
 def adopt_decision(*, entry: Entry) -> Task:
-    word = word_of_decision(entry)
-    if not (word.kind and word.rhythm):
+    recommendation = recommendation_of_decision(entry)
+    if not (recommendation.kind and recommendation.interval):
         raise ValidationError(_("Decide its task and save an interval first."))
     return _adopt(
-        entry.asset, word.rhythm, Origin.RCM, entry.pk, word.kind, origin_name=str(entry), **word.job
+        entry.asset,
+        recommendation.interval,
+        Origin.RCM,
+        entry.pk,
+        recommendation.kind,
+        origin_name=str(entry),
+        **recommendation.job,
     )

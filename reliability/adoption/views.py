@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 from plant.accounts.access import SignedIn, for_engineers
 from plant.assets.views.tree import visible_asset
 from plant.pages import actions
-from reliability.rcm.views.fmea import visible_entry
+from reliability.rcm.pages.fmea import visible_entry
 from reliability.systems.models import Plan
 
 from . import services

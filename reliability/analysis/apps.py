@@ -8,7 +8,7 @@ class AnalysisConfig(AppConfig):
         from plant.assets.signals import assets_copied, assets_merging, history_changed
 
         from .merging import copy_settings, move_settings
-        from .services import on_history_changed
+        from .on_save import on_history_changed
 
         history_changed.connect(on_history_changed)
         assets_merging.connect(move_settings)

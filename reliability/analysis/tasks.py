@@ -5,9 +5,9 @@ from procrastinate.contrib.django import app
 from procrastinate.exceptions import AlreadyEnqueued
 
 from plant.assets.models import Asset
+from reliability.analysis.refresh.refreshing import refresh, stale_machines
 
-from . import sharing
-from .services import refresh, stale_machines
+from .refresh import pooling
 
 # Of asset ids, among which a few are machines.
 BLOCK = 100
@@ -28,8 +28,8 @@ def sweep(timestamp: int = 0) -> None:
 
 @app.task(name="share_shapes", queueing_lock="share_shapes", lock="share_shapes")
 def share_shapes() -> None:
-    for pool in sharing.changed_pools():
-        sharing.share(pool)
+    for pool in pooling.changed_pools():
+        pooling.share(pool)
 
 
 def share_soon() -> None:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from .views import fits, lives, outlook, overview
+from reliability.analysis.pages.views import fits, lives, outlook, overview
 
 urlpatterns = [
     path("assets/<int:pk>/", overview.asset_page, name="asset"),

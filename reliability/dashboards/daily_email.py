@@ -25,7 +25,7 @@ from reliability.spares.sizing import size_parts
 
 FROM_HOUR = 6
 AHEAD = timedelta(days=7)
-MOST_LISTED = 50
+MAX_LISTED = 50
 
 logger = logging.getLogger(__name__)
 
@@ -60,7 +60,7 @@ def _send(subscription: Subscription, now: datetime, sections: dict[int, dict[st
         counts = {name: sum(len(each[name]) for each in own) for name in ("orders", "parts")}
         body = render_to_string(
             "dashboards/daily_email.txt",
-            {"sections": own, "most": MOST_LISTED, "address": settings.PUBLIC_URL},
+            {"sections": own, "most": MAX_LISTED, "address": settings.PUBLIC_URL},
         )
         send_mail(_("Rawat: %(orders)s due, %(parts)s to reorder") % counts, body, None, [user.email])
     subscription.last_sent = local.date()

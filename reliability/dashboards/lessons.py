@@ -12,13 +12,12 @@ from plant.accounts.models import User
 from plant.assets.models import Site
 from plant.pages import formats
 from plant.transfer.signals import Lesson, Lessons, NextStep
+from reliability.analysis.advice.notes import CAUTIONS
 from reliability.analysis.models import Analysis
-from reliability.analysis.notes import CAUTIONS
+from reliability.dashboards.figures.causes import groups_of
+from reliability.dashboards.figures.scope import Scope
+from reliability.dashboards.figures.silences import silent_machines
 from reliability.methods import Verdict
-
-from .causes import groups_of
-from .scope import Scope
-from .silences import silent_machines
 
 # Below this share of the breakdowns, a length or a component is the exception.
 MOST = 0.5

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from plant.assets.models import Asset, Site
-from reliability.analysis.decisions import save_settings
+from reliability.analysis.services import save_settings
 from reliability.systems import services
 from reliability.systems.feasibility import pair_key
 from reliability.systems.models import Laws

@@ -8,11 +8,11 @@ from django.core.management import call_command
 from django.db import transaction
 
 from plant.accounts.models import Role, User
-from plant.accounts.services import create_user
 from plant.assets.models import Asset, Site
 from plant.assets.signals import touching_once
+from plant.operations.users.services import create_user
 from plant.server.models import Installation
-from reliability.analysis.services import settle
+from reliability.analysis.refresh.refreshing import settle
 
 from .line_plan import load_line_plan
 from .simulator import simulate

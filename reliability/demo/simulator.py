@@ -19,7 +19,7 @@ from plant.assets.services.spans import save_span
 from plant.assets.services.tree import component_tag, store_new_assets
 from plant.assets.signals import touching_once
 from plant.downtime.models import Event, FailureMode
-from plant.downtime.modes import mode_named
+from plant.downtime.services.modes import mode_named
 from plant.history.bulk import copy_in
 
 from .catalogue import MACHINE_TYPES, Part

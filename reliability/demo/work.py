@@ -6,11 +6,11 @@ from decimal import Decimal
 from django.utils import timezone
 
 from plant.accounts.models import User
-from plant.assets.local_time import start_of_day
 from plant.assets.models import Site
 from plant.downtime.models import Event
 from plant.stores.models import Move, Part
 from plant.stores.services import move_stock, save_part, set_fit
+from plant.timekeeping.local_time import start_of_day
 from plant.work import services
 from plant.work.models import Order, Task
 from reliability.adoption.services import adopt_advice, adopt_decision

@@ -4,18 +4,17 @@ The names in `__all__` are public and keep working in later releases; the module
 Times are in any one unit, and results come back in that unit.
 """
 
-from .advice import Advice, Verdict, advise
-from .ahp import Priorities, priorities
-from .allocation import Allocation, Candidate, allocate
-from .bounds import Bounds, bounds_of
-from .comparison import compare
-from .evidence import borrow_shapes
-from .fitting import Fit, Fits, Status, fit, fit_many
-from .inspection import Inspection, best_inspection
-from .laws import Exponential, Law, Lognormal, Normal, Weibull, law_from_dict
+from .distributions.laws import Exponential, Law, Lognormal, Normal, Weibull, law_from_dict
+from .estimation.bounds import Bounds, bounds_of
+from .estimation.comparison import compare
+from .estimation.fitting import Fit, Fits, Status, fit, fit_many
+from .estimation.trends import MeanCumulative, PowerLaw, Trend, mean_cumulative, trend
 from .lives import Lives
-from .planning import Plan, plan
-from .policies import (
+from .rcm import Decision, decide
+from .replacement.advice import Advice, Verdict, advise
+from .replacement.evidence import borrow_shapes
+from .replacement.inspection import Inspection, best_inspection
+from .replacement.policies import (
     Costs,
     Optimum,
     age_replacement_rate,
@@ -26,10 +25,11 @@ from .policies import (
     risk,
     run_to_failure_rate,
 )
-from .rcm import Decision, decide
 from .spares import economic_quantity, reorder_point, spares_demand
-from .systems import Block, importance, system_mttf, system_reliability
-from .trends import MeanCumulative, PowerLaw, Trend, mean_cumulative, trend
+from .systems.ahp import Priorities, priorities
+from .systems.allocation import Allocation, Candidate, allocate
+from .systems.blocks import Block, importance, system_mttf, system_reliability
+from .systems.planning import Plan, plan
 
 __all__ = [
     "Advice",

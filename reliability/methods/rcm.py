@@ -7,11 +7,12 @@ from typing import Literal
 
 from scipy import special
 
-from .advice import FEWEST_FAILURES
-from .bounds import Bounds, bounds_of
-from .fitting import fit
+from reliability.methods.estimation.bounds import Bounds, bounds_of
+from reliability.methods.estimation.fitting import fit
+from reliability.methods.replacement.advice import MIN_FAILURES
+from reliability.methods.replacement.plausible import PlausibleLaws
+
 from .lives import Lives
-from .plausible import PlausibleLaws
 
 CONSEQUENCES = ("safety", "environment", "operational")
 PREVENTIVE = ("on_condition", "restoration", "discard")
@@ -82,7 +83,7 @@ def failure_finding_interval(mtbf: float, unavailability: float) -> float:
 
 
 def _weibull_bounds(lives: Lives) -> Bounds | None:
-    if len(lives.failures) < FEWEST_FAILURES:
+    if len(lives.failures) < MIN_FAILURES:
         return None
     law = fit(lives, families=["weibull"])["weibull"].law
     return bounds_of(law, lives, confidence=1 - 2 * CHANCE) if law else None
@@ -127,5 +128,5 @@ def change_finding(
     ):
         return "supports"
     share_if_halved = hours_since / (2 * hours_before + hours_since)
-    failed = since >= FEWEST_FAILURES and special.bdtrc(since - 1, before + since, share_if_halved) <= CHANCE
+    failed = since >= MIN_FAILURES and special.bdtrc(since - 1, before + since, share_if_halved) <= CHANCE
     return "contradicts" if failed else "open"

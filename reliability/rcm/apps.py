@@ -6,11 +6,11 @@ class RcmConfig(AppConfig):
 
     def ready(self) -> None:
         from plant.assets.signals import assets_merging
-        from plant.downtime.modes import known_modes
+        from plant.downtime.services.modes import known_modes
         from plant.transfer.models import Subject
         from plant.transfer.services import IMPORTERS
+        from reliability.rcm.evidence.coverage import modes_in_study
 
-        from .coverage import modes_in_study
         from .importing import FmeaImporter
         from .merging import move_studies
 

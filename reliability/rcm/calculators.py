@@ -4,16 +4,16 @@ from django.http import HttpRequest
 from ninja import Field, Router
 from pydantic import StrictBool
 
-from plant.api.types import MOST_FIELDS, Input, at_most
+from plant.api.types import MAX_FIELDS, Input, at_most
 from reliability import methods
-from reliability.analysis.calculating import calculator
+from reliability.analysis.api.calculating import calculator
 from reliability.methods.rcm import QUESTIONS
 
 router = Router()
 
 
 class RcmIn(Input):
-    answers: Annotated[dict[str, StrictBool | None], at_most(MOST_FIELDS)] = Field(
+    answers: Annotated[dict[str, StrictBool | None], at_most(MAX_FIELDS)] = Field(
         description=f"Any of: {', '.join(QUESTIONS)}"
     )
 

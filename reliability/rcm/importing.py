@@ -12,7 +12,7 @@ from django.utils.translation import ngettext
 from plant.assets.models import Asset
 from plant.assets.names import key_of
 from plant.downtime.models import FailureMode
-from plant.downtime.modes import mode_named, modes_by_key
+from plant.downtime.services.modes import mode_named, modes_by_key
 from plant.history.tracking import check_fields, saved
 from plant.transfer.choices import CellError
 from plant.transfer.formats.sheets import UnreadableError
@@ -22,9 +22,9 @@ from plant.transfer.storing.effects import Effects
 from plant.transfer.storing.matching import SiteAssets
 
 from .models import Entry, Function, FunctionalFailure, OfStudy, Study, Subsystem
-from .services import MOST_ENTRIES, study_of
+from .services import MAX_ENTRIES, study_of
 
-MOST_ROWS = 5000
+MAX_ROWS = 5000
 
 
 @dataclass
@@ -44,8 +44,8 @@ class FmeaImporter(Importer):
 
     def plan(self) -> None:
         rows = read_fmea(self.mapped, self.choices, self.findings, self.choose_sites())
-        if len(rows) > MOST_ROWS:
-            raise UnreadableError(_("A file of this kind can have %(most)s rows.") % {"most": MOST_ROWS})
+        if len(rows) > MAX_ROWS:
+            raise UnreadableError(_("A file of this kind can have %(most)s rows.") % {"most": MAX_ROWS})
         assets = self.assets_by_site()
         self._modes = {site.pk: modes_by_key(site) for site in self.sites.values() if site.pk}
         self._free: dict[tuple[int, str, str], list[Entry]] = defaultdict(list)
@@ -98,8 +98,8 @@ class FmeaImporter(Importer):
         check_fields(Function(text=names["function"] or "-", standard=names["standard"]))
         if stored is None:
             self._sizes[asset.machine_pk] += 1
-            if self._sizes[asset.machine_pk] > MOST_ENTRIES:
-                raise CellError(_("A study can have %(most)s failure modes.") % {"most": MOST_ENTRIES})
+            if self._sizes[asset.machine_pk] > MAX_ENTRIES:
+                raise CellError(_("A study can have %(most)s failure modes.") % {"most": MAX_ENTRIES})
             return _Planned(row, entry, None, True)
         free.remove(stored)
         differs = any(getattr(stored, field) != value for field, value in row.values.items())

@@ -8,9 +8,9 @@ from django.utils.functional import cached_property
 from django.utils.translation import gettext_lazy as _
 
 from plant.assets.models import Asset, BySite, Site
-from plant.assets.rhythm import Rhythm, Unit, every_field
 from plant.downtime.models import FailureMode
 from plant.history.tracking import Editable, tracked
+from plant.timekeeping.intervals import Interval, Unit, every_field
 from reliability.methods import Decision, decide
 
 HIGH_SEVERITY = 9
@@ -181,8 +181,8 @@ class Entry(OfStudy):
         return decide(self.answers)
 
     @property
-    def rhythm(self) -> Rhythm | None:
-        return Rhythm(self.every, Unit(self.unit)) if self.every else None
+    def interval(self) -> Interval | None:
+        return Interval(self.every, Unit(self.unit)) if self.every else None
 
 
 @tracked()

@@ -11,19 +11,19 @@ from plant.assets.models import Asset, Level, Site
 from plant.assets.names import key_of
 from plant.assets.signals import lock_site
 from plant.downtime.models import Event, FailureMode
-from plant.downtime.modes import mode_named
+from plant.downtime.services.modes import mode_named
 from plant.history.tracking import edited, saved
 from reliability.methods import decide
 from reliability.methods.rcm import QUESTIONS
+from reliability.rcm.evidence.coverage import unstudied
+from reliability.rcm.evidence.proposals import UNSCHEDULED
 
-from .coverage import unstudied
 from .models import Entry, Function, FunctionalFailure, OfStudy, SiteScales, Study, Subsystem
-from .proposals import UNSCHEDULED
 from .scales import Scales
 
-MOST_ENTRIES = 1000
+MAX_ENTRIES = 1000
 # A study starts with no more of the log's modes than a team will go through.
-MOST_AT_THE_START = 100
+MAX_AT_THE_START = 100
 TASK_FIELDS = ("every", "warning_days", "unavailable_percent", "mtbf_years", "surviving_percent")
 Piece = TypeVar("Piece", bound=OfStudy)
 
@@ -42,7 +42,7 @@ def start_study(*, machine: Asset) -> Study:
     if is_new:
         Entry.objects.bulk_create(
             Entry(site_id=study.site_id, study=study, asset=each.asset, mode=each.mode)
-            for each in unstudied(Event.objects.all().within(machine), MOST_AT_THE_START)
+            for each in unstudied(Event.objects.all().within(machine), MAX_AT_THE_START)
         )
     return study
 
@@ -78,11 +78,11 @@ def save_entry(*, entry: Entry, version: int | None = None, **changes: Any) -> E
         changes["mode"] = mode_named(site, changes["mode"])
         if changes["mode"] is None:
             raise ValidationError({"mode": _("Say how it fails.")})
-    if not entry.pk and entry.study.entry_set.count() >= MOST_ENTRIES:
-        raise ValidationError(_("A study can have %(most)s failure modes.") % {"most": MOST_ENTRIES})
+    if not entry.pk and entry.study.entry_set.count() >= MAX_ENTRIES:
+        raise ValidationError(_("A study can have %(most)s failure modes.") % {"most": MAX_ENTRIES})
     entry = save_piece(piece=entry, version=version, **changes)
-    if entry.rhythm:
-        entry.rhythm.check()
+    if entry.interval:
+        entry.interval.check()
     return entry
 
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from .views import decisions, fmea, studies
+from .pages import decisions, fmea, studies
 
 urlpatterns = [
     path("", studies.study_list, name="rcm"),

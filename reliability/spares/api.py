@@ -11,7 +11,7 @@ from plant.api.types import Input, Paging, Text
 from plant.assets.models import Site
 from plant.assets.names import key_of
 from plant.stores.api import QuantityNumber
-from reliability.analysis.calculating import LawIn, NotNegative, Positive, Share, calculator
+from reliability.analysis.api.calculating import LawIn, NotNegative, Positive, Share, calculator
 from reliability.methods import spares as methods
 
 from .sizing import size_parts

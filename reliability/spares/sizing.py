@@ -10,12 +10,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset, Site
-from plant.assets.periods import YEAR_DAYS
 from plant.stores.models import Fit, Move, Movement, Part, PartQuerySet, signed_quantity
 from plant.stores.quantities import Quantity, exact_quantity, is_measure
+from plant.timekeeping.periods import YEAR_DAYS
 from plant.work.models import Task
 from reliability.analysis.models import Analysis
-from reliability.analysis.services import refresh, stale_machines
+from reliability.analysis.refresh.refreshing import refresh, stale_machines
 from reliability.methods import Costs, block_replacement_rate, economic_quantity, reorder_point, spares_demand
 from reliability.methods.spares import abc_classes, rounded_up, shortcut_demand
 
@@ -176,7 +176,7 @@ def _use(fit: Fit, analysis: Analysis | None, tasks: list[Task]) -> Use:
     hours = analysis.detail["basis"]["hours_a_year"] if analysis else None
 
     def jobs_a_year(task: Task) -> float:
-        return (hours or 0) / task.every if task.by_age else YEAR_DAYS / task.rhythm.days
+        return (hours or 0) / task.every if task.by_age else YEAR_DAYS / task.interval.days
 
     task = max(tasks, key=jobs_a_year, default=None)
     # Jobs by the clock or from above add up. One by its own age comes round only if those leave it time to.

@@ -8,39 +8,39 @@ from pydantic import BeforeValidator, ValidationInfo, field_validator
 
 from plant.api.types import Input, Number, Text, at_most
 from reliability import methods
-from reliability.analysis.calculating import LawIn, NotNegative, Positive, Share, calculator
-from reliability.methods.ahp import MOST_ITEMS, Priorities, overall_weights
-from reliability.methods.systems import MOST_DEPTH, system_availability
+from reliability.analysis.api.calculating import LawIn, NotNegative, Positive, Share, calculator
+from reliability.methods.systems.ahp import MAX_ITEMS, Priorities, overall_weights
+from reliability.methods.systems.blocks import MAX_DEPTH, system_availability
 
 router = Router()
-MOST_BLOCKS = 2000
+MAX_BLOCKS = 2000
 # A k-of-n node takes time in proportion to k times n.
-MOST_REDUNDANT = 100
+MAX_REDUNDANT = 100
 # An allocation works through each of them thousands of times.
-MOST_REDUNDANT_TO_ALLOCATE = 1000
+MAX_REDUNDANT_TO_ALLOCATE = 1000
 # The answer has two numbers for each block at each time.
-MOST_SYSTEM_TIMES = 100
-MOST_RESPONDENTS = 200
+MAX_SYSTEM_TIMES = 100
+MAX_RESPONDENTS = 200
 Name = Annotated[Text, Field(min_length=1, max_length=250)]
 Chance = Annotated[Number, Field(ge=0, le=1)]
 
 
-def _check_size(top: Any, *, most_with_standbys: int = MOST_BLOCKS) -> Any:
+def _check_size(top: Any, *, most_with_standbys: int = MAX_BLOCKS) -> Any:
     """Takes the JSON as it was sent, because checking each block of a huge diagram takes seconds."""
     waiting, count, with_standbys = [(top, 1)], 0, 0
     while waiting:
         block, depth = waiting.pop()
-        if depth > MOST_DEPTH:
-            raise ValueError(f"A diagram can be {MOST_DEPTH} levels deep.")
+        if depth > MAX_DEPTH:
+            raise ValueError(f"A diagram can be {MAX_DEPTH} levels deep.")
         if not (isinstance(block, dict) and isinstance(members := block.get("blocks"), list)):
             continue
         count += len(members)
-        if count > MOST_BLOCKS:
-            raise ValueError(f"A diagram can have {MOST_BLOCKS:,} blocks.")
+        if count > MAX_BLOCKS:
+            raise ValueError(f"A diagram can have {MAX_BLOCKS:,} blocks.")
         if block.get("needs") not in (None, len(members)):
             with_standbys += len(members)
-            if len(members) > MOST_REDUNDANT:
-                raise ValueError(f"A block with standbys can have {MOST_REDUNDANT} members.")
+            if len(members) > MAX_REDUNDANT:
+                raise ValueError(f"A block with standbys can have {MAX_REDUNDANT} members.")
             if with_standbys > most_with_standbys:
                 raise ValueError(f"The blocks with standbys can have {most_with_standbys:,} members in all.")
         waiting += [(each, depth + 1) for each in members]
@@ -48,7 +48,7 @@ def _check_size(top: Any, *, most_with_standbys: int = MOST_BLOCKS) -> Any:
 
 
 def _check_size_to_allocate(top: Any) -> Any:
-    return _check_size(top, most_with_standbys=MOST_REDUNDANT_TO_ALLOCATE)
+    return _check_size(top, most_with_standbys=MAX_REDUNDANT_TO_ALLOCATE)
 
 
 class BlockIn(Input):
@@ -86,7 +86,7 @@ class BlockIn(Input):
 
 class SystemIn(Input):
     block: Annotated[BlockIn, BeforeValidator(_check_size)]
-    times: list[NotNegative] = Field([], max_length=MOST_SYSTEM_TIMES)
+    times: list[NotNegative] = Field([], max_length=MAX_SYSTEM_TIMES)
 
 
 @calculator(router, "system")
@@ -147,7 +147,7 @@ def allocation(request: HttpRequest, body: AllocationIn) -> dict[str, Any]:
 
 class PlanIn(Input):
     block: Annotated[BlockIn, BeforeValidator(_check_size_to_allocate)]
-    feasibility: Annotated[dict[Name, Chance], at_most(MOST_BLOCKS)] = Field(
+    feasibility: Annotated[dict[Name, Chance], at_most(MAX_BLOCKS)] = Field(
         description="Of the blocks to allocate over: subsystems, or machines"
     )
     mission: Positive
@@ -165,13 +165,13 @@ def plan(request: HttpRequest, body: PlanIn) -> dict[str, Any]:
     )
 
 
-Matrix = Annotated[list[Annotated[list[Number], Field(max_length=MOST_ITEMS)]], Field(max_length=MOST_ITEMS)]
-Names = Annotated[list[Name], Field(min_length=1, max_length=MOST_ITEMS)]
+Matrix = Annotated[list[Annotated[list[Number], Field(max_length=MAX_ITEMS)]], Field(max_length=MAX_ITEMS)]
+Names = Annotated[list[Name], Field(min_length=1, max_length=MAX_ITEMS)]
 
 
 class RespondentIn(Input):
     criteria: Matrix
-    alternatives: Annotated[dict[Name, Matrix], at_most(MOST_ITEMS)] = Field(
+    alternatives: Annotated[dict[Name, Matrix], at_most(MAX_ITEMS)] = Field(
         description="One for each criterion"
     )
 
@@ -179,7 +179,7 @@ class RespondentIn(Input):
 class AhpIn(Input):
     criteria: Names
     alternatives: Names
-    respondents: list[RespondentIn] = Field(min_length=1, max_length=MOST_RESPONDENTS, fail_fast=True)
+    respondents: list[RespondentIn] = Field(min_length=1, max_length=MAX_RESPONDENTS, fail_fast=True)
 
 
 @calculator(router, "ahp")

@@ -10,12 +10,12 @@ from django.utils.translation import gettext as _
 from plant.assets.models import Asset
 from plant.pages import formats
 from reliability.analysis.models import Analysis, AnalysisSettings
-from reliability.analysis.services import refresh, stale_machines
+from reliability.analysis.refresh.refreshing import refresh, stale_machines
 from reliability.methods import Block, Exponential, Law, law_from_dict
 
 from .models import Laws
 
-MOST_ASSETS = 2000
+MAX_ASSETS = 2000
 
 
 @dataclass
@@ -82,11 +82,11 @@ class Node:
 def diagram_of(top: Asset, laws: str = Laws.FITTED) -> Node:
     """A machine is one block, unless its breakdowns are mostly logged on components, or it is the top."""
     within = Asset.objects.within(top)
-    assets = list(within.in_service().select_related("machine", "site")[: MOST_ASSETS + 1]) or [top]
-    if len(assets) > MOST_ASSETS:
+    assets = list(within.in_service().select_related("machine", "site")[: MAX_ASSETS + 1]) or [top]
+    if len(assets) > MAX_ASSETS:
         raise ValidationError(
             _("A diagram can hold %(most)s assets. Choose a part of this one.")
-            % {"most": formats.exact(MOST_ASSETS)}
+            % {"most": formats.exact(MAX_ASSETS)}
         )
     if refresh(stale_machines(within)):
         raise ValidationError(

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset
 from reliability.methods import Priorities, priorities
-from reliability.methods.ahp import MOST_ITEMS, overall_weights
+from reliability.methods.systems.ahp import MAX_ITEMS, overall_weights
 
 from .models import Study
 
@@ -86,7 +86,7 @@ def members_of(asset: Asset) -> list[Asset]:
 
 
 def can_be_studied(asset: Asset) -> bool:
-    return 2 <= len(members_of(asset)) <= MOST_ITEMS
+    return 2 <= len(members_of(asset)) <= MAX_ITEMS
 
 
 def sections_of(study: Study) -> list[Section]:

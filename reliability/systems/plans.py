@@ -8,9 +8,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from plant.assets.models import Level
-from plant.assets.periods import YEAR_DAYS
+from plant.timekeeping.periods import YEAR_DAYS
 from reliability import methods
-from reliability.analysis.notes import ON_ADVICE
+from reliability.analysis.advice.notes import ON_ADVICE
 
 from .diagram import Node, diagram_of
 from .feasibility import study_weights

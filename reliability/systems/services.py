@@ -11,7 +11,7 @@ from plant.assets.models import Asset
 from plant.assets.names import key_of, tidy
 from plant.assets.signals import lock_site
 from plant.history.tracking import saved
-from reliability.methods.ahp import MOST_ITEMS
+from reliability.methods.systems.ahp import MAX_ITEMS
 
 from .feasibility import Answers, criteria_in, usual_criteria
 from .models import Plan, Response, Study
@@ -40,8 +40,8 @@ def set_criteria(
     """Each is the number of a criterion that is kept, or None for a new one, and its name."""
     study = _stored_study(asset)
     names = [tidy(name) for _number, name in criteria]
-    if not 1 <= len(names) <= MOST_ITEMS or len({key_of(name) for name in names}) < len(names):
-        raise ValidationError(_("Give from 1 to %(most)s criteria, all different.") % {"most": MOST_ITEMS})
+    if not 1 <= len(names) <= MAX_ITEMS or len({key_of(name) for name in names}) < len(names):
+        raise ValidationError(_("Give from 1 to %(most)s criteria, all different.") % {"most": MAX_ITEMS})
     # A new one must not inherit the answers about one that was removed.
     responses = study.responses.values_list("answers", flat=True)
     used = [number for answers in responses for key in answers for number in criteria_in(key)]

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from .views import plans, study, system
+from .pages import plans, study, system
 
 urlpatterns = [
     path("", system.system_list, name="systems"),

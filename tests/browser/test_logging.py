@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from plant.assets.services.sites import update_site
 from plant.downtime.models import Event
-from plant.downtime.services import log_event
+from plant.downtime.services.events import log_event
 
 
 @pytest.fixture

@@ -6,15 +6,15 @@ import pytest
 from django.utils import timezone
 
 from plant import __version__
-from plant.accounts.services import create_user
 from plant.accounts.tokens import create_token
+from plant.operations.users.services import create_user
 from plant.transfer.choices import Choices
 from plant.transfer.models import Import
 from plant.transfer.services import run_import, start_import
 from plant.work.models import Subscription
 from plant.work.services import complete_order, raise_corrective, raise_now
 from reliability.adoption.services import adopt_decision, adopt_plan
-from reliability.analysis.decisions import leave_out, save_settings
+from reliability.analysis.services import leave_out, save_settings
 from reliability.rcm.services import set_task
 from reliability.systems.services import approve_plan
 from tests.records import PASSWORD, run

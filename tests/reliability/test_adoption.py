@@ -4,10 +4,10 @@ from django.urls import reverse
 
 from plant.assets.services.tree import retire_asset, update_asset
 from plant.work.models import Task
-from plant.work.origins import with_moves, words_on
-from plant.work.services import heed
+from plant.work.origins import recommendations_for, with_moves
+from plant.work.services import answer_recommendation
 from reliability.adoption.services import adopt_advice, adopt_decision, adopt_plan
-from reliability.analysis.decisions import save_settings
+from reliability.analysis.services import save_settings
 from reliability.rcm.services import set_task
 from reliability.systems import plans
 from reliability.systems.services import approve_plan, save_plan
@@ -30,12 +30,15 @@ def test_moved_advice_is_pointed_out_and_changes_nothing_unasked(engineer, seal)
     update_asset(asset=seal, cost_planned=1, cost_failure=50)
     assert (moved(task), Task.objects.get().every) == (True, 493)
 
-    engineer.post(reverse("task-act", args=[task.pk]), {"do": "keep", "seen": words_on([task])[task.pk].text})
+    engineer.post(
+        reverse("task-act", args=[task.pk]), {"do": "keep", "seen": recommendations_for([task])[task.pk].text}
+    )
     assert (moved(task), Task.objects.get().every) == (False, 493)
 
     update_asset(asset=seal, cost_failure=1)
     engineer.post(
-        reverse("task-act", args=[task.pk]), {"do": "follow", "seen": words_on([task])[task.pk].text}
+        reverse("task-act", args=[task.pk]),
+        {"do": "follow", "seen": recommendations_for([task])[task.pk].text},
     )
     assert Task.objects.get().stopped
 
@@ -77,7 +80,7 @@ def test_a_later_plan_for_a_part_of_the_line_moves_the_tasks_of_that_part_alone(
 
     assert {name: moved(task) for name, task in tasks.items()} == {"Mill": False, "A": True, "B": True}
     # Either of two pumps must last, each with a chance of a half: 2000 × sqrt(ln 2) is 1,665 h.
-    assert words_on([tasks["A"]])[tasks["A"].pk].rhythm == (1670, "hours")
+    assert recommendations_for([tasks["A"]])[tasks["A"].pk].interval == (1670, "hours")
 
 
 @pytest.mark.parametrize(
@@ -86,7 +89,7 @@ def test_a_later_plan_for_a_part_of_the_line_moves_the_tasks_of_that_part_alone(
 def test_a_decision_becomes_a_task_that_knows_when_the_study_changes(seal, answers, renews):
     entry = set_task(entry=decided(seal, answers), every=2, unit="weeks", task_text="See to it")
     task = adopt_decision(entry=entry)
-    assert (task.title, task.rhythm, task.renews, moved(task)) == ("See to it", (2, "weeks"), renews, False)
+    assert (task.title, task.interval, task.renews, moved(task)) == ("See to it", (2, "weeks"), renews, False)
 
     entry.delete()
     assert moved(task)
@@ -106,7 +109,7 @@ def test_following_a_discard_that_has_become_a_check_stops_it_renewing(seal):
     set_task(entry=decided(seal, {"on_condition": True}), every=2, unit="weeks", task_text="Look")
     assert moved(task)
 
-    task = heed(task=task, word=words_on([task])[task.pk], follow=True)
+    task = answer_recommendation(task=task, recommendation=recommendations_for([task])[task.pk], follow=True)
     assert (task.title, task.renews, moved(task)) == ("Look", False, False)
 
 

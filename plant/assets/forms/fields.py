@@ -7,10 +7,10 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from plant.assets.local_time import end_of_day, instant, start_of_day, wall_clock
 from plant.assets.models import Asset, AssetQuerySet
 from plant.pages.addresses import id_in
 from plant.pages.forms import DateInput, TimeInput
+from plant.timekeeping.local_time import end_of_day, instant, start_of_day, wall_clock
 
 
 class Picked(NamedTuple):

@@ -7,10 +7,11 @@ from django.utils import timezone
 from django.utils.translation import get_language, to_locale
 from django.utils.translation import gettext_lazy as _
 
-from plant.assets.calendars import ALWAYS, holiday_regions
-from plant.assets.local_time import zone_names
 from plant.assets.models import Asset, MeterReading, RecordSpan, Site
-from plant.pages.forms import DateInput, EditForm, Form, SuggestingInput
+from plant.history.forms import EditForm
+from plant.pages.forms import DateInput, Form, SuggestingInput
+from plant.timekeeping.calendars import ALWAYS, holiday_regions
+from plant.timekeeping.local_time import zone_names
 
 from .fields import MomentField
 from .tree import CALENDARS

@@ -3,11 +3,12 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from plant.assets.calendars import ALWAYS
 from plant.assets.models import MONEY_FIELDS, Asset, EquipmentClass, Level, inherited
 from plant.assets.services.tree import LEVELS_UNDER
+from plant.history.forms import EditForm
 from plant.pages import formats
-from plant.pages.forms import EditForm, Form, SuggestingInput
+from plant.pages.forms import Form, SuggestingInput
+from plant.timekeeping.calendars import ALWAYS
 
 from .fields import AssetField, MomentField, MoneyField
 

@@ -7,11 +7,11 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from plant.assets.local_time import CLOCK_SLACK
 from plant.assets.models import Asset, Level, MeterReading
 from plant.assets.signals import lock_site, touch
 from plant.history.tracking import check_fields, edited
 from plant.pages import formats
+from plant.timekeeping.local_time import CLOCK_SLACK
 
 # A reading that has only its date can be up to a day off, and so seem to have run faster than time.
 READING_SLACK_HOURS = 24

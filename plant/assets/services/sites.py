@@ -9,11 +9,11 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from plant.assets.calendars import holiday_regions
-from plant.assets.local_time import same_clock_time, zone_names
 from plant.assets.models import Asset, Holiday, Level, MeterReading, RecordSpan, Site
 from plant.assets.signals import lock_site, touch, zone_changed
 from plant.history.tracking import check_fields, edited
+from plant.timekeeping.calendars import holiday_regions
+from plant.timekeeping.local_time import same_clock_time, zone_names
 
 from .tree import check_asset, check_tag_is_free
 

@@ -9,11 +9,11 @@ from django.db.models import F, Max, Min, Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from plant.assets.local_time import CLOCK_SLACK
 from plant.assets.models import RecordSpan, Site
 from plant.assets.signals import lock_site, touch
 from plant.history.tracking import edited
 from plant.pages import formats
+from plant.timekeeping.local_time import CLOCK_SLACK
 
 # A log with nothing in it for longer than this may not have been kept.
 LONG_SILENCE = timedelta(days=90)

@@ -10,14 +10,14 @@ from django.db.models import Max, Min, ProtectedError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from plant.assets.calendars import shifts_of
 from plant.assets.models import Asset, Level, Site
 from plant.assets.names import key_of, tidy
 from plant.assets.signals import lock_site, touch
 from plant.history.tracking import check_fields, edited
 from plant.pages import formats
+from plant.timekeeping.calendars import shifts_of
 
-MOST_LEVELS = 20
+MAX_LEVELS = 20
 LEVELS_UNDER: dict[str, tuple[Level, ...]] = {
     Level.SITE: (Level.MACHINE, Level.GROUP),
     Level.GROUP: (Level.MACHINE, Level.GROUP),
@@ -205,8 +205,8 @@ def _misplaced(level: str) -> str:
 def _place(asset: Asset, parent: Asset) -> None:
     asset.ancestor_ids = parent.path
     asset.machine_id = parent.machine_pk if asset.level == Level.COMPONENT else None
-    if len(asset.ancestor_ids) >= MOST_LEVELS:
-        raise ValidationError({"parent": _("The tree can be %(most)s levels deep.") % {"most": MOST_LEVELS}})
+    if len(asset.ancestor_ids) >= MAX_LEVELS:
+        raise ValidationError({"parent": _("The tree can be %(most)s levels deep.") % {"most": MAX_LEVELS}})
 
 
 def reread(asset: Asset, field: str = "__all__") -> Asset:

@@ -10,13 +10,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from plant.accounts.access import SignedIn, for_admins, for_admins_of_all_sites
-from plant.assets.calendars import public_holidays
 from plant.assets.forms.sites import HolidayForm, NewSiteForm, SiteForm, SpanForm
-from plant.assets.local_time import start_of_day
 from plant.assets.models import Holiday, RecordSpan, Site
 from plant.assets.services import sites, spans
 from plant.pages import actions
 from plant.pages.forms import form_page, posted
+from plant.timekeeping.calendars import public_holidays
+from plant.timekeeping.local_time import start_of_day
 
 
 def _site(request: SignedIn, pk: int) -> Site:

@@ -54,7 +54,7 @@ def tree_page(request: SignedIn) -> HttpResponseBase:
         "focus": focus,
         "text": text,
         "matches": matches,
-        "most_matches": outline.MOST_MATCHES,
+        "most_matches": outline.MAX_MATCHES,
         "show_retired": show_retired,
     }
     return render(

@@ -18,9 +18,9 @@ from plant.assets.api import assets_of
 from plant.assets.names import key_of
 from plant.assets.services.spans import RecordsGapError
 from plant.assets.signals import lock_site
-from plant.downtime import services
 from plant.downtime.filters import in_period
 from plant.downtime.models import LONGEST_STOP_HOURS, Event, EventQuerySet
+from plant.downtime.services import events
 
 router = Router(tags=["Events"])
 KindName = Literal["breakdown", "renewal", "planned", "other"]
@@ -179,7 +179,7 @@ def log_event(request: SignedIn, body: EventIn, key: str = Header("", alias="Ide
         if key:
             lock_site(asset.site_id)
             values["submission"] = _submission(f"{request.user.pk} {key}", body)
-        event = _minding_gaps(services.log_event, values)
+        event = _minding_gaps(events.log_event, values)
     return Status(201, _event(event))
 
 
@@ -190,13 +190,13 @@ def correct_event(request: SignedIn, id: int, body: EventChanges) -> Any:
     values = service_values(body.model_dump(exclude_unset=True), event.site.zone, event)
     if "asset" in values:
         values["asset"] = get_object_or_404(assets_of(request), pk=values["asset"])
-    return _event(_minding_gaps(services.correct_event, {**values, "event": event}))
+    return _event(_minding_gaps(events.correct_event, {**values, "event": event}))
 
 
 @router.delete("/events/{id}", response={204: None, **REFUSALS}, auth=engineers)
 def withdraw_event(request: SignedIn, id: int) -> Any:
     """Takes the event out of every figure. It stays in the change history, and can be put back in the log."""
-    services.withdraw_event(event=get_object_or_404(_events(request), pk=id), reason=WITHDRAWN_BY_API)
+    events.withdraw_event(event=get_object_or_404(_events(request), pk=id), reason=WITHDRAWN_BY_API)
     return Status(204, None)
 
 
@@ -221,13 +221,13 @@ def service_values(sent: dict[str, Any], zone: tzinfo, stored: Event | None) -> 
         values["end"] = instant_of(sent["end"], zone, "end", after=start)
         # An event that is sent back whole still has its old hours beside a new end.
         if hours not in (None, stored and stored.hours) and abs(
-            values["end"] - services.end_after(start, hours)
+            values["end"] - events.end_after(start, hours)
         ) > timedelta(minutes=1):
             raise ValidationError({"hours": "That is not the end minus the start. Send only one of the two."})
     elif "hours" in sent:
-        values["end"] = None if hours is None else services.end_after(start, hours)
+        values["end"] = None if hours is None else events.end_after(start, hours)
     elif stored and "end" not in sent and (date_only or stored.date_only) and stored.hours is not None:
-        values["end"] = services.end_after(start, stored.hours)
+        values["end"] = events.end_after(start, stored.hours)
 
     if stored and values.get("end") and "still_down" not in sent:
         values["still_down"] = False

@@ -14,9 +14,9 @@ from plant.api.types import Id, Text, When
 from plant.assets.api import assets_of
 from plant.assets.models import Site
 from plant.assets.names import tidy
-from plant.downtime.bulk import Correction
-from plant.downtime.mending.services import MAX_EVENTS, Mending, mend_events, undo_change
 from plant.downtime.models import BulkChange, Event
+from plant.downtime.services.bulk import Correction
+from plant.downtime.services.mending import MAX_EVENTS, Mending, mend_events, undo_change
 
 from .events import WITHDRAWN_BY_API, EventFields, router, service_values
 

@@ -4,8 +4,11 @@ from decimal import Decimal
 
 from django import template
 
+from plant.downtime.models import Event
 from plant.pages import formats
-from plant.stores.quantities import with_unit
+from plant.stores import services
+from plant.stores.models import Part
+from plant.stores.quantities import Quantity, with_unit
 
 register = template.Library()
 
@@ -28,3 +31,8 @@ def price(amount: formats.Number | None, currency: str = "") -> str:
         return formats.money(amount, currency)
     figure = formats.exact(amount)
     return f"{currency}\N{NO-BREAK SPACE}{figure}" if currency else figure
+
+
+@register.filter
+def parts_used(event: Event) -> dict[Part, Quantity]:
+    return services.parts_used(event=event)

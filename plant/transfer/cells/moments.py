@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from plant.assets.local_time import instant, start_of_day
+from plant.timekeeping.local_time import instant, start_of_day
 from plant.transfer.choices import CellError, quoted
 from plant.transfer.formats.sheets import Cell, text_of
 from plant.transfer.vocabulary import is_empty, month_named

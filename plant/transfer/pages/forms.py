@@ -4,10 +4,10 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from plant.accounts.models import User
-from plant.assets.local_time import zone_names
 from plant.assets.models import Site
 from plant.assets.services.sites import checked_zone
 from plant.pages.forms import Form, SuggestingInput
+from plant.timekeeping.local_time import zone_names
 from plant.transfer.choices import Choices
 from plant.transfer.formats.sheets import MAX_BYTES, too_large
 from plant.transfer.models import Subject

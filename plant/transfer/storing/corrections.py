@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset, Site
 from plant.assets.names import key_of
-from plant.downtime.bulk import Correction, check_correction
 from plant.downtime.identity import Identities, Identity
 from plant.downtime.models import Event, FailureMode
+from plant.downtime.services.bulk import Correction, check_correction
 from plant.history.tracking import change_model
 from plant.transfer.choices import CellError, Findings
 from plant.transfer.columns.mapping import Mapped

@@ -8,9 +8,9 @@ from datetime import datetime, tzinfo
 
 from django.db.models import Q
 
-from plant.assets.local_time import wall_clock
 from plant.assets.models import Asset, FormerTag, Site
 from plant.assets.names import key_of
+from plant.timekeeping.local_time import wall_clock
 from plant.transfer.meaning.log.row import LogRow
 
 # Of the stored events that start at one instant, so many are compared with a row.

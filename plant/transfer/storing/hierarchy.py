@@ -13,13 +13,13 @@ from django.utils.text import get_text_list
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from plant.assets.local_time import end_of_day
 from plant.assets.models import Asset, EquipmentClass, FormerTag, Holiday, Level, Site
 from plant.assets.names import key_of
 from plant.assets.services import sites, spans, tree
 from plant.assets.services.classes import class_named
 from plant.assets.signals import touch
 from plant.pages import formats
+from plant.timekeeping.local_time import end_of_day
 from plant.transfer.cells.moments import Moment
 from plant.transfer.choices import CellError, quoted
 from plant.transfer.formats.sheets import UnreadableError
@@ -126,7 +126,7 @@ class HierarchyImporter(Importer):
         for row in rows:
             tag = row.tag if row.level == Level.SITE else row.site or (tops[0].tag if len(tops) == 1 else "")
             above = key_of(row.parent)
-            for _step in range(tree.MOST_LEVELS):
+            for _step in range(tree.MAX_LEVELS):
                 if tag or above in spelled or len(parents.get(above, ())) != 1:
                     break
                 [above] = parents[above]

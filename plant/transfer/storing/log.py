@@ -9,16 +9,16 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from plant.assets.local_time import wall_clock
 from plant.assets.models import Asset, Level, Site
 from plant.assets.names import key_of, tidy
 from plant.assets.services.tree import store_new_assets
 from plant.assets.signals import touch
-from plant.downtime.bulk import Correction, correct_events
 from plant.downtime.models import Event, FailureMode
-from plant.downtime.modes import modes_by_key
-from plant.downtime.services import check_timing
+from plant.downtime.services.bulk import Correction, correct_events
+from plant.downtime.services.events import check_timing
+from plant.downtime.services.modes import modes_by_key
 from plant.history.bulk import copy_in, new_ids
+from plant.timekeeping.local_time import wall_clock
 from plant.transfer.meaning.log.row import Log, LogRow
 from plant.transfer.meaning.log.steps import read_log
 from plant.transfer.meaning.log.totals import totals_of

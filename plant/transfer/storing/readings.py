@@ -8,10 +8,10 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from plant.assets.local_time import wall_clock
 from plant.assets.models import Asset, MeterReading
 from plant.assets.services.meters import check_reading
 from plant.assets.signals import touch
+from plant.timekeeping.local_time import wall_clock
 from plant.transfer.choices import CellError
 from plant.transfer.meaning.readings import ReadingRow, read_readings
 

@@ -6,11 +6,11 @@ from datetime import date, datetime
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from plant.assets.local_time import end_of_day
 from plant.assets.models import Site
 from plant.assets.services.spans import cover_import, end_is_in_doubt, restore_spans
-from plant.downtime.services import stretch_of
+from plant.downtime.services.events import stretch_of
 from plant.pages import formats
+from plant.timekeeping.local_time import end_of_day
 from plant.transfer.choices import NOW, Choices
 from plant.transfer.formats.sheets import UnreadableError
 from plant.transfer.meaning.log.row import Gap, LogRow, Running

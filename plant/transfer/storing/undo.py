@@ -12,8 +12,8 @@ from plant.assets.models import Asset, Holiday, MeterReading, Site
 from plant.assets.services import sites, spans, tree
 from plant.assets.signals import lock_site, touch
 from plant.downtime.models import Event, FailureMode
-from plant.downtime.modes import delete_unused
-from plant.downtime.taking_back import take_back_corrections
+from plant.downtime.services.modes import delete_unused
+from plant.downtime.services.taking_back import take_back_corrections
 from plant.history.tracking import saved
 
 from .effects import Effects, spans_of, stored_value

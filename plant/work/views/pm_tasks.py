@@ -14,7 +14,7 @@ from plant.pages.paging import page_of
 from plant.work import services
 from plant.work.forms import TaskForm
 from plant.work.models import Order, Task
-from plant.work.origins import with_moves, words_on
+from plant.work.origins import recommendations_for, with_moves
 
 from .orders import chosen_asset
 
@@ -61,12 +61,12 @@ def task_list(request: SignedIn) -> HttpResponseBase:
 
 def task_page(request: SignedIn, pk: int) -> HttpResponse:
     task = visible_task(request, pk)
-    word = words_on([task]).get(task.pk)
+    recommendation = recommendations_for([task]).get(task.pk)
     orders = Order.objects.filter(task=task).for_listing().order_by("-pk")
     context = {
         "task": task,
-        "word": word,
-        "moved": word and not task.stopped and word.has_moved_from(task),
+        "recommendation": recommendation,
+        "moved": recommendation and not task.stopped and recommendation.has_moved_from(task),
         "page": page_of(request, orders, size=20),
         "waiting": orders.open().first(),
         "rivals": Task.objects.in_force().filter(asset=task.asset_id, renews=True).exclude(pk=pk)
@@ -94,15 +94,19 @@ def edit_task(request: SignedIn, pk: int | None = None) -> HttpResponse:
 @require_POST
 def act(request: SignedIn, pk: int) -> HttpResponse:
     task, action = visible_task(request, pk), request.POST.get("do")
-    word = words_on([task]).get(task.pk)
-    if action in ("follow", "keep") and (word is None or request.POST.get("seen") != word.text):
+    recommendation = recommendations_for([task]).get(task.pk)
+    if action in ("follow", "keep") and (
+        recommendation is None or request.POST.get("seen") != recommendation.text
+    ):
         messages.error(request, _("That has changed again since you opened this page. Check it once more."))
         return redirect(task)
     with actions.reporting(request, _("Saved.")):
         if action == "raise":
             return redirect(services.raise_now(task=task))
-        if word and action in ("follow", "keep"):
-            services.heed(task=task, word=word, follow=action == "follow")
+        if recommendation and action in ("follow", "keep"):
+            services.answer_recommendation(
+                task=task, recommendation=recommendation, follow=action == "follow"
+            )
         elif action in ("stop", "resume"):
             services.save_task(task=task, stopped=action == "stop")
     return redirect(task)

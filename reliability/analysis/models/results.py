@@ -8,14 +8,14 @@ from django.db import models
 from django.utils.functional import cached_property
 
 from plant.assets.models import Asset, BySite
-from reliability.analysis.costing import Costing
-from reliability.analysis.history import Life, series_of
-from reliability.analysis.note_texts import text_of
-from reliability.analysis.notes import CAUTIONS
-from reliability.analysis.totals import TOTALS, Totals
+from reliability.analysis.advice.costs import Costing
+from reliability.analysis.advice.note_texts import text_of
+from reliability.analysis.advice.notes import CAUTIONS
+from reliability.analysis.lives.history import Life, series_of
+from reliability.analysis.totals.sums import TOTALS, Totals
 from reliability.methods import Law, Lives, Verdict, compare, fit, law_from_dict
 from reliability.methods.arrays import Floats
-from reliability.methods.evidence import Borrowed
+from reliability.methods.replacement.evidence import Borrowed
 
 # Raise this with any change to what is calculated or stored, and every stored result becomes stale.
 METHOD = 2

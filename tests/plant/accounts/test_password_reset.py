@@ -9,7 +9,7 @@ from django.test import Client
 from django.utils import timezone
 
 from plant.accounts import password_reset
-from plant.accounts.services import create_user, update_user
+from plant.operations.users.services import create_user, update_user
 from tests.records import PASSWORD, errors_of, text_of
 
 ADDRESS, NEW = "fitter@example.org", "another long phrase"

@@ -5,8 +5,8 @@ import pytest
 from django.utils import timezone
 
 from plant.accounts.models import User
-from plant.accounts.services import create_user, update_user
 from plant.config.api import api as whole_api
+from plant.operations.users.services import create_user, update_user
 from tests.processes import command
 from tests.records import PASSWORD
 

@@ -1,9 +1,9 @@
 import pytest
 from django.core.management import CommandError
 
-from plant.accounts.first_admin import first_admin_path
 from plant.accounts.models import User
 from plant.assets.services.sites import create_site
+from plant.operations.users.first_admin import first_admin_path
 from tests.records import PASSWORD, errors_of, run, text_of
 
 NEW_USER = {"username": "night-shift", "role": "engineer", "password": PASSWORD, "is_active": "on"}

@@ -15,9 +15,9 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi.checks import response_schema_conformance, status_code_conformance
 
-from plant.accounts.services import create_user
 from plant.accounts.tokens import create_token
 from plant.assets.services.tree import add_asset
+from plant.operations.users.services import create_user
 from tests.cases import DATA
 from tests.fuzzing import fuzzed
 from tests.records import log

@@ -6,9 +6,9 @@ from django.core.exceptions import ValidationError
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plant.assets.calendars import Calendar, shifts_of
-from plant.assets.local_time import instant
-from plant.assets.periods import Periods
+from plant.timekeeping.calendars import Calendar, shifts_of
+from plant.timekeeping.local_time import instant
+from plant.timekeeping.periods import Periods
 from tests.records import at
 
 BERLIN = ZoneInfo("Europe/Berlin")

@@ -9,7 +9,7 @@ from plant.assets.services.meters import save_reading
 from plant.assets.services.tree import add_asset, retire_asset, update_asset
 from plant.stores.models import Fit, Part
 from plant.stores.services import save_part, set_fit
-from reliability.analysis.decisions import save_settings
+from reliability.analysis.services import save_settings
 from tests.records import analysis_of, at, errors_of, log
 
 

@@ -17,8 +17,8 @@ from plant.stores.services import save_part, set_fit
 from plant.work.models import Order, Task
 from plant.work.services import raise_now, save_task
 from reliability.adoption.services import adopt_plan
-from reliability.analysis.decisions import save_settings
 from reliability.analysis.models import AnalysisSettings
+from reliability.analysis.services import save_settings
 from reliability.rcm import services as rcm
 from reliability.rcm.models import Entry, Function, FunctionalFailure, Study
 from reliability.systems.models import Plan, Response

@@ -3,8 +3,8 @@ from django.core.exceptions import ValidationError
 
 from plant.assets.models import Asset, EquipmentClass, Site
 from plant.assets.services.sites import create_site
-from plant.assets.services.tree import MOST_LEVELS, add_asset, restore_asset, retire_asset, update_asset
-from plant.downtime.services import log_event
+from plant.assets.services.tree import MAX_LEVELS, add_asset, restore_asset, retire_asset, update_asset
+from plant.downtime.services.events import log_event
 from tests.records import at, errors_of, log, text_of
 
 
@@ -86,7 +86,7 @@ def test_nothing_moves_to_another_site(pump):
 
 def test_the_tree_has_a_stated_depth(site):
     parent = site.asset
-    for number in range(MOST_LEVELS - 1):
+    for number in range(MAX_LEVELS - 1):
         parent = add_asset(parent=parent, level="group", name=f"G{number}")
 
     with pytest.raises(ValidationError, match="20 levels"):

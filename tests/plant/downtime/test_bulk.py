@@ -11,11 +11,11 @@ from django.utils import timezone
 from plant.assets.models import Asset
 from plant.assets.services.sites import create_site
 from plant.assets.services.tree import add_asset, update_asset
-from plant.downtime.bulk import Correction, check_correction, correct_events
 from plant.downtime.models import Event, FailureMode
-from plant.downtime.modes import merge_modes
-from plant.downtime.services import correct_event
-from plant.downtime.taking_back import differences_of, take_back_corrections
+from plant.downtime.services.bulk import Correction, check_correction, correct_events
+from plant.downtime.services.events import correct_event
+from plant.downtime.services.modes import merge_modes
+from plant.downtime.services.taking_back import differences_of, take_back_corrections
 from plant.history.changes import states_of
 from plant.history.tracking import ConflictError
 from plant.transfer.storing.effects import Effects

@@ -8,7 +8,7 @@ from plant.assets.services.sites import create_site, update_site
 from plant.assets.services.spans import save_span
 from plant.assets.services.tree import add_asset, retire_asset, update_asset
 from plant.downtime.models import Event
-from plant.downtime.services import correct_event, log_event, withdraw_event
+from plant.downtime.services.events import correct_event, log_event, withdraw_event
 from tests.records import at, errors_of, log, text_of
 
 TOMORROW = f"{timezone.now() + timedelta(days=2):%Y-%m-%d}"

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 
 from plant.downtime.identity import DamagedIdentityError, Identities, Identity
-from plant.downtime.services import correct_event
+from plant.downtime.services.events import correct_event
 from plant.server.models import InstallationMark
 from tests.records import log, run
 from tests.releases.promises import KEPT

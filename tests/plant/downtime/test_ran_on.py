@@ -11,7 +11,7 @@ from plant.accounts.models import User
 from plant.assets.services.sites import update_site
 from plant.assets.services.tree import update_asset
 from plant.downtime.models import Event
-from plant.downtime.services import correct_event
+from plant.downtime.services.events import correct_event
 from tests.records import analysis_of, at, errors_of, log, text_of
 
 STOP = {"asset_text": "p-1", "start_date": "2024-03-01", "start_time": "10:00"}

@@ -2,7 +2,7 @@ from plant.assets.models import Asset
 from plant.assets.services.merging import merge_assets
 from plant.assets.services.sites import create_site
 from plant.downtime.models import Event
-from plant.downtime.services import correct_event
+from plant.downtime.services.events import correct_event
 
 
 def test_a_row_is_known_again_after_its_event_was_corrected_and_its_asset_merged(imported, pump):

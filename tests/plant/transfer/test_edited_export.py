@@ -7,7 +7,7 @@ import pytest
 
 from plant.assets.services.tree import add_asset
 from plant.downtime.models import Event, FailureMode
-from plant.downtime.services import correct_event
+from plant.downtime.services.events import correct_event
 from plant.server.models import InstallationMark
 from tests.records import at, log, run, run_json
 

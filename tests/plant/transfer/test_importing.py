@@ -9,9 +9,9 @@ from plant.assets.services.sites import create_site
 from plant.assets.services.spans import save_span
 from plant.assets.services.tree import add_asset
 from plant.downtime.models import Event, FailureMode
-from plant.downtime.services import correct_event, withdraw_event
+from plant.downtime.services.events import correct_event, withdraw_event
 from plant.transfer.models import Import
-from reliability.analysis.services import stale_machines
+from reliability.analysis.refresh.refreshing import stale_machines
 from tests.records import at, errors_of, log, run, run_json, text_of
 
 HEADER = "asset,start,hours,description\n"

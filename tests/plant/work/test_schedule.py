@@ -7,7 +7,7 @@ from plant.assets.services.meters import save_reading
 from plant.assets.services.sites import update_site
 from plant.assets.services.tree import retire_asset, update_asset
 from plant.downtime.models import Event
-from plant.downtime.services import withdraw_event
+from plant.downtime.services.events import withdraw_event
 from plant.work import services
 from plant.work.compliance import compliance_of
 from plant.work.models import Order, Task

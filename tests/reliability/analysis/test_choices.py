@@ -14,9 +14,9 @@ from plant.assets.services.sites import create_site
 from plant.assets.services.spans import save_span
 from plant.assets.services.tree import add_asset, update_asset
 from plant.downtime.models import Event
-from reliability.analysis import sharing
 from reliability.analysis.models import Analysis
-from reliability.analysis.services import settle
+from reliability.analysis.refresh import pooling
+from reliability.analysis.refresh.refreshing import settle
 from tests.records import analysis_of, at, errors_of, log, note_codes, text_of
 
 PART_V = [64, 91, 84, 65, 80, 116, 91, 106]
@@ -198,9 +198,9 @@ class TestLikeAssets:
 
         assert "borrowed" in note_codes(pumps[1])
         assert list(Analysis.objects.exclude(asset=pumps[1]).order_by("pk").values()) == others
-        [pool] = sharing.changed_pools()
-        sharing.share(pool)
-        assert sharing.changed_pools() == []
+        [pool] = pooling.changed_pools()
+        pooling.share(pool)
+        assert pooling.changed_pools() == []
         assert Analysis.objects.get(asset=pumps[0]).borrowed_failures == others[0]["borrowed_failures"] + 1
 
     def test_an_asset_that_leaves_the_class_takes_its_evidence_along(self, pumps):

@@ -10,9 +10,9 @@ from plant.assets.services.meters import save_reading
 from plant.assets.services.sites import add_holidays, update_site
 from plant.assets.services.spans import save_span
 from plant.assets.services.tree import add_asset, retire_asset, update_asset
-from plant.downtime.services import log_event, withdraw_event
-from reliability.analysis.groups import availability_as_a_whole
+from plant.downtime.services.events import log_event, withdraw_event
 from reliability.analysis.models import Analysis
+from reliability.analysis.totals.groups import availability_as_a_whole
 from tests.cases import DATA, assert_agrees
 from tests.records import analysis_of, at, log, note_codes, run_json
 

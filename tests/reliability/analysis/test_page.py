@@ -6,7 +6,7 @@ import pytest
 from django.utils import timezone
 
 from plant.assets.services.tree import add_asset, update_asset
-from plant.downtime.services import log_event
+from plant.downtime.services.events import log_event
 from plant.pages import formats
 from tests.records import analysis_of, log, note_codes, run, text_of
 

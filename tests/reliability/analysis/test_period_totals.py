@@ -10,11 +10,11 @@ from plant.assets.models import Asset
 from plant.assets.services.sites import create_site
 from plant.assets.services.spans import save_span
 from plant.assets.services.tree import add_asset, update_asset
-from plant.downtime.services import log_event, withdraw_event
-from reliability.analysis.days import spending_in, totals_in
-from reliability.analysis.period_totals import StoredSums, no_sums
-from reliability.analysis.services import settle
-from reliability.analysis.totals import Totals
+from plant.downtime.services.events import log_event, withdraw_event
+from reliability.analysis.periods.stored_sums import StoredSums, no_sums
+from reliability.analysis.refresh.refreshing import settle
+from reliability.analysis.totals.days import spending_in, totals_in
+from reliability.analysis.totals.sums import Totals
 from tests.records import at, log
 
 ZONE, HOUR, DAY = ZoneInfo("America/Santiago"), timedelta(hours=1), timedelta(days=1)

@@ -10,16 +10,17 @@ from plant.assets.models import Asset
 from plant.assets.services.tree import add_asset, update_asset
 from plant.downtime.machine_log import read_logs
 from plant.downtime.models import Event
-from reliability.analysis import services, tasks
-from reliability.analysis.assess import assess
+from reliability.analysis import tasks
 from reliability.analysis.models import Analysis, PeriodTotal
+from reliability.analysis.refresh import refreshing
+from reliability.analysis.refresh.assessing import assess
 from tests.records import analysis_of, log, text_of
 
 committing = pytest.mark.django_db(transaction=True)
 
 
 def stale():
-    return services.stale_machines(Asset.objects.all())
+    return refreshing.stale_machines(Asset.objects.all())
 
 
 @committing
@@ -33,7 +34,7 @@ def test_a_save_leaves_the_machine_and_its_components_fresh(pump, seal):
 @committing
 def test_a_failed_fit_keeps_the_event_and_shows_no_old_figures(pump, engineer, monkeypatch):
     with monkeypatch.context() as broken:
-        broken.setattr("reliability.analysis.assess.fit_many", lambda histories: 1 / 0)
+        broken.setattr("reliability.analysis.refresh.assessing.fit_many", lambda histories: 1 / 0)
         log(pump, "2024-03-01 10:00", 2)
         page = text_of(engineer.get(pump.get_absolute_url()))
 
@@ -64,7 +65,7 @@ def test_a_slow_refresh_does_not_overwrite_a_newer_one(pump):
     log(pump, "2024-03-01 10:00", 2)
     analysis_of(pump)
 
-    services._store(slow)
+    refreshing._store(slow)
 
     assert Analysis.objects.get().breakdowns == 1
 
@@ -119,6 +120,6 @@ def test_the_sweep_gets_to_a_result_before_it_expires(travel, pump):
     early = []
     for moment in ("03:59", "04:01"):
         travel(f"2024-06-01T{moment}")
-        early.append(services.stale_machines(Asset.objects.all(), early=True))
+        early.append(refreshing.stale_machines(Asset.objects.all(), early=True))
 
     assert (early, stale()) == ([[], [pump.pk]], [])

@@ -5,7 +5,7 @@ import pytest
 from django.utils import timezone
 
 from plant.assets.services.tree import add_asset
-from plant.downtime.services import log_event
+from plant.downtime.services.events import log_event
 from tests.records import log, text_of
 
 

@@ -1,4 +1,4 @@
-from plant.accounts.services import update_user
+from plant.operations.users.services import update_user
 from plant.work.models import Subscription
 from tests.records import text_of
 

@@ -12,11 +12,11 @@ from scipy import stats
 
 from plant.assets.services.sites import update_site
 from plant.assets.services.tree import add_asset, update_asset
-from plant.downtime.services import log_event
+from plant.downtime.services.events import log_event
 from plant.work.models import Task
 from plant.work.services import save_task
-from reliability.analysis.decisions import save_settings
-from reliability.methods.trends import rate_ratio
+from reliability.analysis.services import save_settings
+from reliability.methods.estimation.trends import rate_ratio
 from tests.records import log, text_of
 
 ZONE, HOUR = ZoneInfo("Asia/Jakarta"), timedelta(hours=1)

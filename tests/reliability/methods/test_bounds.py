@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from reliability.methods import Exponential, Lives, Lognormal, Normal, Weibull, bounds_of, compare, fit
-from reliability.methods.fitting import PARAMETERS
+from reliability.methods.estimation.fitting import PARAMETERS
 from tests.cases import assert_agrees
 
 # NIST/SEMATECH e-Handbook 8.4.1.3.

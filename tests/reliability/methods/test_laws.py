@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 from reliability.methods import Exponential, Lives, Lognormal, Normal, Weibull, law_from_dict
-from reliability.methods.ranks import ranked
+from reliability.methods.estimation.ranks import ranked
 
 BESIDE_SCIPY = [
     (Weibull(2.5, 1000), stats.weibull_min(2.5, scale=1000)),

@@ -20,7 +20,7 @@ from reliability.methods import (
     borrow_shapes,
     risk,
 )
-from reliability.methods.renewal import renewal_function
+from reliability.methods.replacement.renewal import renewal_function
 
 laws = st.one_of(
     st.builds(Weibull, st.floats(0.5, 12), st.just(1000.0), st.sampled_from([0.0, 200.0])),

@@ -4,8 +4,8 @@ import pytest
 from django.utils import timezone
 
 from plant.assets.services.tree import update_asset
+from reliability.rcm.evidence.proposals import interval_for
 from reliability.rcm.models import Entry
-from reliability.rcm.proposals import interval_for
 from reliability.rcm.scales import Scales
 from tests.records import analysis_of, log
 from tests.studies import DISCARD, OPERATIONAL, decided, log_lives, row_of
@@ -26,7 +26,7 @@ def finding(entry):
 
 
 def proposed(entry):
-    return interval_for(entry, row_of(entry).seen).rhythm
+    return interval_for(entry, row_of(entry).seen).interval
 
 
 @pytest.mark.parametrize(

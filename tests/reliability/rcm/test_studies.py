@@ -7,12 +7,12 @@ from python_calamine import CalamineWorkbook
 
 from plant.assets.services.tree import add_asset
 from plant.downtime.models import Event, FailureMode
-from plant.downtime.modes import merge_modes, modes_to_offer
+from plant.downtime.services.modes import merge_modes, modes_to_offer
 from reliability.rcm import services
-from reliability.rcm.coverage import unstudied
+from reliability.rcm.evidence.coverage import unstudied
 from reliability.rcm.models import Entry, Function, FunctionalFailure, Study
+from reliability.rcm.pages.worksheets import Worksheets
 from reliability.rcm.scales import Scales
-from reliability.rcm.worksheets import Worksheets
 from tests.records import errors_of, log, run, run_json, text_of
 from tests.studies import DISCARD, decided
 

@@ -8,12 +8,12 @@ import pytest
 from aiosmtpd.controller import Controller
 from scipy import integrate, stats
 
-from plant.accounts.services import create_user
+from plant.operations.users.services import create_user
 from plant.stores.models import Part
 from plant.stores.services import move_stock, save_part, set_fit
 from plant.work.models import Order, Subscription, Task
 from plant.work.services import save_order, save_task
-from reliability.analysis.decisions import save_settings
+from reliability.analysis.services import save_settings
 from reliability.dashboards.daily_email import send_daily_emails
 from reliability.methods import reorder_point
 from reliability.methods.spares import abc_classes

@@ -6,7 +6,7 @@ from django.db import transaction
 from python_calamine import CalamineWorkbook
 
 from plant.assets.services.tree import add_asset
-from reliability.analysis.decisions import save_settings
+from reliability.analysis.services import save_settings
 from reliability.systems.feasibility import pair_key
 from reliability.systems.models import Plan
 from tests.forms import submit

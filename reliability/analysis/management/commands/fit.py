@@ -8,11 +8,11 @@ from plant.pages import formats
 from plant.transfer.choices import Findings
 from plant.transfer.command import FileCommand
 from plant.transfer.meaning.lives import read_lives
-from reliability.analysis.bare_lives import costing_for, histories_in, mean_of
+from reliability.analysis.advice.life_lists import costing_for, histories_in, mean_of
 from reliability.analysis.models.choices import Family, Method, Ranks
-from reliability.analysis.wording import parameters
+from reliability.analysis.pages.distribution_names import parameters
 from reliability.methods import compare, fit_many
-from reliability.methods.fitting import USUAL_FAMILIES
+from reliability.methods.estimation.fitting import USUAL_FAMILIES
 
 
 class Command(FileCommand):

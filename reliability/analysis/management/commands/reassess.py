@@ -6,7 +6,7 @@ from django.core.management.base import CommandError
 from plant.assets.models import Asset
 from plant.server import command
 from plant.server.cores import across_cores
-from reliability.analysis.services import outdate_all, settle
+from reliability.analysis.refresh.refreshing import outdate_all, settle
 
 # For fewer, starting more processes takes longer than it saves.
 MANY_MACHINES = 200

@@ -3,12 +3,13 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 from django.db.models import Q
 
+from plant.assets.command_line import site_tagged
 from plant.assets.models import Asset
 from plant.pages import formats
 from plant.server import command
 from reliability.analysis.models import Analysis
-from reliability.analysis.services import settle
-from reliability.analysis.wording import short_advice
+from reliability.analysis.pages.wording import short_advice
+from reliability.analysis.refresh.refreshing import settle
 
 
 class Command(command.Command):
@@ -20,7 +21,7 @@ class Command(command.Command):
         parser.add_argument("--json", action="store_true", help="Everything, as JSON")
 
     def handle(self, *args: Any, tag: str | None, site: str | None, json: bool, **options: Any) -> None:
-        assets = Asset.objects.filter(site=command.site_tagged(site)) if site else Asset.objects.all()
+        assets = Asset.objects.filter(site=site_tagged(site)) if site else Asset.objects.all()
         if tag:
             tops = list(assets.tagged(tag).values_list("pk", flat=True))
             if not tops:

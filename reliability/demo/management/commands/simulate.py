@@ -5,8 +5,8 @@ from django.core.management.base import CommandError, CommandParser
 from plant.server import command
 from reliability.demo.simulator import simulate
 
-MOST_ASSETS = 100_000
-MOST_EVENTS = 5_000_000
+MAX_ASSETS = 100_000
+MAX_EVENTS = 5_000_000
 
 
 class Command(command.Command):
@@ -18,9 +18,9 @@ class Command(command.Command):
         parser.add_argument("--seed", type=int, default=1, metavar="S")
 
     def handle(self, *args: Any, assets: int, events: int, seed: int, **options: Any) -> None:
-        if not (1 <= assets <= MOST_ASSETS and 0 <= events <= MOST_EVENTS and 0 <= seed < 10**18):
+        if not (1 <= assets <= MAX_ASSETS and 0 <= events <= MAX_EVENTS and 0 <= seed < 10**18):
             raise CommandError(
-                f"--assets must be from 1 to {MOST_ASSETS:,}, --events from 0 to {MOST_EVENTS:,}, and "
+                f"--assets must be from 1 to {MAX_ASSETS:,}, --events from 0 to {MAX_EVENTS:,}, and "
                 "--seed not negative."
             )
         site = simulate(assets=assets, events=events, seed=seed)

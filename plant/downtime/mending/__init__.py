@@ -1,1 +1,0 @@
-"""Changing many events of the log at once, and undoing that."""

@@ -1,0 +1,1 @@
+"""Adding and editing users, which needs both the accounts and the sites."""

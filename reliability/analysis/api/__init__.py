@@ -1,0 +1,1 @@
+"""The routes that give an analysis, and the calculators."""

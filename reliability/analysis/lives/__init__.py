@@ -1,0 +1,1 @@
+"""From a log to the operating hours, breakdowns and lives of each asset."""

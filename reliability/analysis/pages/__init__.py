@@ -1,0 +1,1 @@
+"""Views, forms, charts and wording."""

@@ -1,0 +1,1 @@
+"""Charts, as the dictionaries that Plotly.js draws."""

@@ -1,0 +1,1 @@
+"""When results are worked out again, and how they are stored."""

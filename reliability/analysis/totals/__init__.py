@@ -1,0 +1,1 @@
+"""The sums behind MTBF, MTTR and availability, worked out from the lives."""

@@ -1,0 +1,1 @@
+"""From lives to fitted distributions, with bounds and tests."""

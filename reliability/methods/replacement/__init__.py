@@ -1,0 +1,1 @@
+"""From distributions and costs to intervals and advice."""

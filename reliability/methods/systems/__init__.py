@@ -1,0 +1,1 @@
+"""From parts to whole systems: block diagrams, targets and plans."""

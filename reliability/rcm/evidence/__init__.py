@@ -1,0 +1,1 @@
+"""What the log says about the rows of a study."""
