@@ -1,6 +1,7 @@
 """The `rawat` command: prepares the data folder and the database, then hands over to Django."""
 
 import contextlib
+import gc
 import importlib.metadata
 import os
 import signal
@@ -74,6 +75,7 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
 
 
 def _run(arguments: list[str]) -> None:
+    collect_seldom()
     _refuse_name_clash()
     if "--demo" in arguments:
         arguments = [argument for argument in arguments if argument != "--demo"] or ["serve"]
@@ -100,9 +102,9 @@ def _run(arguments: list[str]) -> None:
     with _database() as url:
         os.environ["DATABASE_URL"] = url
         django.setup()
+        gc.freeze()
         from .preparing import prepare
 
-        collect_seldom()
         try:
             if command not in ("migrate", "makemigrations"):
                 prepare(is_embedded=is_embedded)
