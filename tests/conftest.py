@@ -1,9 +1,9 @@
+import gc
 import json
 import os
 
 import dj_database_url
 import hypothesis
-import psycopg
 import pytest
 from django.conf import settings
 from django.db import connection
@@ -17,12 +17,18 @@ from plant.assets.services.tree import add_asset
 from plant.operations.users.services import create_user
 from plant.server.embedded import embedded_database
 from tests.cases import DATA
+from tests.processes import make_disposable
 from tests.records import PASSWORD, at, run
 
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None
 )
 hypothesis.settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # Modules and collected tests last to the end, so the garbage collector need not look at them again.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
@@ -32,9 +38,7 @@ def database_url():
         yield url
         return
     with embedded_database(settings.DATA_DIR) as url:
-        with psycopg.connect(url, autocommit=True) as connection:
-            connection.execute("ALTER SYSTEM SET fsync = off")
-            connection.execute("SELECT pg_reload_conf()")
+        make_disposable(url)
         yield url
 
 

@@ -14,6 +14,7 @@ import urllib.request
 from pathlib import Path
 
 import psutil
+import psycopg
 
 ROOT = Path(__file__).parent.parent
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
@@ -37,6 +38,14 @@ def command(folder, *arguments, program=MANAGE, **variables):
         stdin=subprocess.DEVNULL,
         timeout=180,
     )
+
+
+def make_disposable(url):
+    """Stops a PostgreSQL server waiting for the disk. Its data still outlives a kill, but not a power cut."""
+    with psycopg.connect(url, autocommit=True) as connection:
+        connection.execute("ALTER SYSTEM SET fsync = off")
+        connection.execute("ALTER SYSTEM SET full_page_writes = off")
+        connection.execute("SELECT pg_reload_conf()")
 
 
 def eventually(condition, seconds=60):

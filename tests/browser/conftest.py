@@ -9,6 +9,8 @@ from tests.records import PASSWORD
 
 NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+# Without a graphics card, Chromium imitates one on the processor. Drawing directly takes far less time.
+WITHOUT_GPU = ["--disable-gpu", "--disable-software-rasterizer"]
 DESKTOP, PHONE = {"width": 1366, "height": 850}, {"width": 360, "height": 740}
 
 
@@ -21,7 +23,7 @@ def browser(django_db_setup):
     # Playwright runs an event loop in this thread, which makes Django refuse to query from it.
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=path, args=[*QUIET, *WITHOUT_GPU])
         yield browser
         browser.close()
 
