@@ -11,9 +11,8 @@ from plant.assets.services.tree import component_tag
 from plant.pages.exports import Value
 
 from .identity import Identities
-from .models import Event
+from .models import DETAILS, Event
 
-COPIED = ("description", "cause", "action", "cost", "crew_size", "waiting_hours")
 EVENT_COLUMNS = (
     "site",
     "asset",
@@ -25,7 +24,7 @@ EVENT_COLUMNS = (
     "still_down",
     "date_only",
     "failure_mode",
-    *COPIED,
+    *DETAILS,
     "withdrawn",
     "ran_on",
     "ticket_closed",
@@ -42,7 +41,7 @@ READ = (
     "still_down",
     "date_only",
     "failure_mode__name",
-    *COPIED,
+    *DETAILS,
     "withdrawal_reason",
     "ran_on",
     "ticket_closed",
@@ -67,7 +66,7 @@ def event_rows(events: QuerySet[Event]) -> Iterator[list[Value]]:
             event.still_down,
             event.date_only,
             event.failure_mode__name,
-            *(getattr(event, name) for name in COPIED),
+            *(getattr(event, name) for name in DETAILS),
             event.withdrawal_reason,
             event.ran_on,
             clock_time(event.ticket_closed, zone),

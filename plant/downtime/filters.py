@@ -12,7 +12,8 @@ from plant.assets.models import Asset, Site
 from plant.pages.forms import DateInput, Form
 from plant.timekeeping.local_time import end_of_day, start_of_day
 
-from .models import Event, EventQuerySet, FailureMode, Kind
+from .details import TextDetail
+from .models import DETAILS, Event, EventQuerySet, FailureMode, Kind
 
 
 def same_words(field: str) -> Func:
@@ -87,9 +88,18 @@ class EventFilter(Form):
         if chosen["cause"] or chosen["lacks"] == "cause":
             events = events.alias(words=same_words("cause")).filter(words=chosen["cause"])
         for word in chosen["q"].split()[:8]:
-            places = ("description", "cause", "action", "failure_mode__name", "asset__name", "asset__tag")
-            events = events.filter(Q(*((f"{place}__icontains", word) for place in places), _connector=Q.OR))
+            events = events.filter(_has_word(word))
         return in_period(events, chosen["since"], chosen["until"])
+
+
+def _has_word(word: str) -> Q:
+    """Match the events that have the word in a searched detail, or in the name of their mode or asset."""
+    found = Q()
+    for name, detail in DETAILS.items():
+        if isinstance(detail, TextDetail) and detail.is_searched:
+            found |= Q((f"{name}__icontains", word))
+    found |= Q(failure_mode__name__icontains=word)
+    return found | Q(asset__name__icontains=word) | Q(asset__tag__icontains=word)
 
 
 def in_period(events: EventQuerySet, since: date | None, until: date | None) -> EventQuerySet:

@@ -3,7 +3,6 @@ from typing import Any, Self
 
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
 from django.urls import reverse
@@ -13,11 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from plant.accounts.models import User
-from plant.assets.models import Asset, BySite, Site, money_field
+from plant.assets.models import Asset, BySite, Site
 from plant.history.tracking import Editable, tracked
 from plant.pages import formats
 
-LONGEST_STOP_HOURS = 100_000
+from . import details
+
+LONGEST_STOP_HOURS = details.LONGEST_STOP_HOURS
 LENGTH = F("end") - F("start")
 
 
@@ -103,19 +104,70 @@ class Event(Editable):
         related_name="events",
         verbose_name=_("failure mode"),
     )
-    description = models.TextField(_("description"), max_length=10_000, blank=True)
-    cause = models.TextField(_("cause"), max_length=2000, blank=True)
-    action = models.TextField(_("action"), max_length=2000, blank=True)
-    cost = money_field(_("cost"), least=None)  # below zero for a credit
-    crew_size = models.PositiveSmallIntegerField(
-        _("crew size"), null=True, blank=True, validators=[MaxValueValidator(1000)]
-    )
-    waiting_hours = models.FloatField(
+
+    # The details. Declaring one here also adds it to the form, the page, the API, the export and the import.
+    description = details.LongText(
+        _("description"),
+        max_length=10_000,
+        form_label=_("What happened?"),
+        page_label=_("What happened"),
+        is_main=True,
+        is_searched=True,
+        headers=(
+            "error description | problem description | short text | original short text | qmtxt | subject | "
+            "subjects | what happened | problem | issue | issues | complaint | symptom | "
+            "fault description | failure description | breakdown description | downtime description | "
+            "nature of problem | nature of breakdown | defect | details | summary | deskripsi | uraian | "
+            "masalah | kerusakan | keluhan | descripción | texto breve | problema | falla | descrição | "
+            "defeito | falha | libellé | libellé di | problème | symptôme | panne | beschreibung | "
+            "kurztext | fehlertext | störung | descrizione | omschrijving | beschrijving probleem | "
+            "beschrijving | açıklama | opis | описание | 故障现象 | 故障描述 | 내용 | remarks | remark | "
+            "comments | comment | notes | note | keterangan | catatan | observaciones | observações | "
+            "observação | commentaire | bemerkung"
+        ),
+    ).field()
+    cause = details.LongText(
+        _("cause"),
+        max_length=2000,
+        is_searched=True,
+        headers=(
+            "root cause | cause code | reason | stop reason | penyebab | causa | motivo | ursache | "
+            "downtime reason | oorzaak | beschrijving oorzaak | neden | przyczyna | причина | 原因 | 원인"
+        ),
+    ).field()
+    action = details.LongText(
+        _("action"),
+        max_length=2000,
+        form_label=_("What was done"),
+        page_label=_("What was done"),
+        column_label=_("What was done"),
+        is_searched=True,
+        headers=(
+            "actions performed | action taken | corrective action | remedy | work done | tindakan | "
+            "perbaikan | acción | ação | solución | solução | maßnahme | action plan | solution | "
+            "resolution | countermeasure | acción correctiva | ação corretiva | compte rendu | "
+            "travaux effectués | uitgevoerde werkzaamheden | 措施 | 조치내용"
+        ),
+    ).field()
+    cost = details.Money(
+        _("cost"),
+        headers=(
+            "total cost | total repair cost | repair cost | actual cost | total actual costs | "
+            "acttotalcost | biaya | total biaya | costo | coste | custo | coût | kosten"
+        ),
+    ).field()
+    crew_size = details.WholeNumber(
+        _("crew size"),
+        at_most=1000,
+        headers="crew | jumlah teknisi | 조치인원",
+    ).field()
+    waiting_hours = details.Hours(
         _("hours spent waiting"),
-        null=True,
-        blank=True,
-        validators=[MinValueValidator(0), MaxValueValidator(1e6)],
-    )
+        form_label=_("Hours waiting for parts or people"),
+        page_label=_("Waiting"),
+        column_label=_("Time spent waiting"),
+        headers="waiting | waiting time | waktu tunggu | tiempo de espera | tempo de espera | wartezeit",
+    ).field()
 
     withdrawn = models.BooleanField(_("withdrawn"), default=False)
     withdrawal_reason = models.CharField(_("reason for withdrawing"), max_length=500, blank=True)
@@ -167,6 +219,10 @@ class Event(Editable):
     @property
     def start_text(self) -> str:
         return (formats.day if self.date_only else formats.moment)(self.start, self.site.zone)
+
+
+# An event's details by name, in the order in which forms, pages and exports have them.
+DETAILS = details.details_of(Event)
 
 
 def _hours(start: datetime, end: datetime) -> float:

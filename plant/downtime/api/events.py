@@ -1,7 +1,6 @@
 import hashlib
 from collections.abc import Callable
 from datetime import date, datetime, timedelta, tzinfo
-from decimal import Decimal
 from typing import Any, Literal
 
 from django.core.exceptions import ValidationError
@@ -19,17 +18,23 @@ from plant.assets.names import key_of
 from plant.assets.services.spans import RecordsGapError
 from plant.assets.signals import lock_site
 from plant.downtime.filters import in_period
-from plant.downtime.models import LONGEST_STOP_HOURS, Event, EventQuerySet
+from plant.downtime.models import DETAILS, LONGEST_STOP_HOURS, Event, EventQuerySet
 from plant.downtime.services import events
+
+from .details import giving_details, taking_details, value_to_store
 
 router = Router(tags=["Events"])
 KindName = Literal["breakdown", "renewal", "planned", "other"]
-TEXTS = ("failure_mode", "description", "cause", "action")
 WITHDRAWN_BY_API = "Withdrawn through the API"
+FIELDS_OF_FIRST_RELEASE = (
+    *("asset", "kind", "start", "end", "hours", "still_down", "failure_mode", "records_kept"),
+    *("description", "cause", "action", "cost", "crew_size", "waiting_hours"),
+)
 ONLY_READ = ("id", "site", "tag", "ticket_closed")
 
 
-class EventOut(Schema):
+@giving_details
+class _EventValues(Schema):
     id: int
     site: str
     asset: int
@@ -44,12 +49,9 @@ class EventOut(Schema):
         description="When its ticket was closed, where that did not end the stop"
     )
     failure_mode: str | None
-    description: str
-    cause: str
-    action: str
-    cost: float | None
-    crew_size: int | None
-    waiting_hours: float | None
+
+
+class EventOut(_EventValues):
     version: int
 
 
@@ -68,6 +70,7 @@ class EventFilter(Paging):
     until: date | None = Field(None, description="That day is included.")
 
 
+@taking_details
 class EventFields(Input):
     kind: KindName = "breakdown"
     end: When | None = Field(None, description="With no end, hours or still_down, the length is unknown.")
@@ -78,12 +81,6 @@ class EventFields(Input):
         description="The machine did not stop, so the event has zero hours. An end is kept as ticket_closed.",
     )
     failure_mode: Text | None = None
-    description: Text | None = None
-    cause: Text | None = None
-    action: Text | None = None
-    cost: Number | None = Field(None, gt=-1e15, lt=1e15)
-    crew_size: int | None = Field(None, ge=0, le=1000)
-    waiting_hours: Number | None = None
 
 
 class EventDetails(EventFields):
@@ -123,20 +120,7 @@ def _events(request: SignedIn) -> EventQuerySet:
 
 def _event(event: Event) -> dict[str, Any]:
     zone = event.site.zone
-    plain = (
-        "id",
-        "kind",
-        "hours",
-        "still_down",
-        "ran_on",
-        "description",
-        "cause",
-        "action",
-        "cost",
-        "crew_size",
-        "waiting_hours",
-        "version",
-    )
+    plain = ("id", "kind", "hours", "still_down", "ran_on", "version", *DETAILS)
     return {
         **{name: getattr(event, name) for name in plain},
         "site": event.site.asset.tag,
@@ -202,9 +186,11 @@ def withdraw_event(request: SignedIn, id: int) -> Any:
 
 def service_values(sent: dict[str, Any], zone: tzinfo, stored: Event | None) -> dict[str, Any]:
     """The arguments for a service."""
-    values = {**sent, **{name: sent[name] or "" for name in TEXTS if name in sent}}
-    if sent.get("cost") is not None:
-        values["cost"] = round(Decimal(str(sent["cost"])), 2)
+    values = dict(sent)
+    if "failure_mode" in sent:
+        values["failure_mode"] = sent["failure_mode"] or ""
+    for name in sent.keys() & DETAILS.keys():
+        values[name] = value_to_store(DETAILS[name], sent[name])
     if "start" in sent:
         values.update(
             start=instant_of(sent["start"], zone, "start"), date_only=not isinstance(sent["start"], datetime)
@@ -245,8 +231,9 @@ def _minding_gaps(service: Callable[..., Event], values: dict[str, Any]) -> Even
 
 
 def _submission(key: str, body: EventIn) -> str:
-    # Keys that release 1.0.0 stored were made without this field, and must still match their repeats.
-    fields = body.model_dump(exclude=set() if body.ran_on else {"ran_on"})
+    # A key that an earlier release stored must still match its repeats, so a later field counts only when it is used.
+    used = body.model_dump(exclude_defaults=True)
+    fields = body.model_dump(include={*FIELDS_OF_FIRST_RELEASE, *used})
     of_key, of_body = (hashlib.sha256(text.encode()).hexdigest()[:32] for text in (key, repr(fields)))
     earlier = Event.objects.exclude(submission="").filter(
         submission__range=(of_key + "0" * 32, of_key + "f" * 32)

@@ -11,7 +11,7 @@ from plant.accounts.access import SignedIn, for_engineers
 from plant.assets.models import Asset, AssetQuerySet, FormerTag
 from plant.downtime.exports import EVENT_COLUMNS, event_rows
 from plant.downtime.filters import EventFilter
-from plant.downtime.models import Event
+from plant.downtime.models import DETAILS, Event
 from plant.downtime.services import events
 from plant.downtime.services.photos import add_photos
 from plant.history.changes import describe, newest_first, states_of
@@ -47,10 +47,22 @@ def event_page(request: SignedIn, pk: int) -> HttpResponse:
         "downtime/event.html",
         {
             "event": event,
+            "main_details": _filled_details(event, main=True),
+            "more_details": _filled_details(event, main=False),
             "changes": changes,
             "photos": event.photos.order_by("pk").values_list("pk", flat=True),
         },
     )
+
+
+def _filled_details(event: Event, *, main: bool) -> list[tuple[str, str]]:
+    """Give the label and the text of each detail that is filled in: the main ones, or the others."""
+    filled = []
+    for name, detail in DETAILS.items():
+        value = getattr(event, name)
+        if detail.is_main == main and value != detail.empty:
+            filled.append((str(detail.label_on_page()), detail.as_text(value, event.site.currency)))
+    return filled
 
 
 @for_engineers

@@ -12,27 +12,19 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from plant.accounts.models import User
-from plant.assets.forms.fields import AssetField, MoneyField, WallClock, WallClockField
+from plant.assets.forms.fields import AssetField, WallClock, WallClockField
 from plant.assets.models import Asset
 from plant.assets.services.spans import RecordsGapError
-from plant.downtime.models import LONGEST_STOP_HOURS, Event, FailureMode, Kind
+from plant.downtime.models import DETAILS, LONGEST_STOP_HOURS, Event, FailureMode, Kind
 from plant.downtime.services.events import end_after
 from plant.downtime.services.photos import PhotosField
 from plant.history.forms import EditForm, RecordForm
 from plant.pages import formats
 from plant.pages.forms import SuggestingInput
 
-DETAILS = ("cause", "action", "cost", "crew_size", "waiting_hours")
-
 
 def _hours_field(label: Any, **options: Any) -> forms.FloatField:
     return forms.FloatField(label=label, min_value=0, max_value=LONGEST_STOP_HOURS, **options)
-
-
-def _text_field(label: Any, max_length: int) -> forms.CharField:
-    return forms.CharField(
-        label=label, max_length=max_length, required=False, widget=forms.Textarea({"rows": 2})
-    )
 
 
 class EventForm(EditForm):
@@ -50,7 +42,6 @@ class EventForm(EditForm):
     end = WallClockField(label=_("When was it running again?"), required=False, now_button=True)
     hours = _hours_field(_("Or how many hours was it down?"), required=False)
     ran_on = forms.BooleanField(label=_("The machine ran on: it did not stop"), required=False)
-    description = _text_field(_("What happened?"), 10_000)
     failure_mode = forms.CharField(
         label=_("Failure mode"),
         max_length=200,
@@ -59,11 +50,6 @@ class EventForm(EditForm):
         help_text=_("How it failed, such as “seal leaks”. Choose one, or type a new one."),
     )
     photos = PhotosField(label=_("Photos"), required=False)
-    cause = _text_field(_("Cause"), 2000)
-    action = _text_field(_("What was done"), 2000)
-    cost = MoneyField(label=_("Cost"))
-    crew_size = forms.IntegerField(label=_("Crew size"), min_value=0, max_value=1000, required=False)
-    waiting_hours = _hours_field(_("Hours waiting for parts or people"), required=False)
     records_kept = forms.TypedChoiceField(
         choices=[
             ("yes", _("Yes: count that time as running without a stop")),
@@ -85,6 +71,8 @@ class EventForm(EditForm):
         asset: Asset | None = None,
     ) -> None:
         super().__init__(data, files, initial=_values_of(event) if event else {"asset": asset})
+        for name, detail in DETAILS.items():
+            self.fields[name] = detail.form_field()
         self.event = event
         self.asks_about_gap = False
         self.field("asset").offer(Asset.objects.visible_to(user))
@@ -93,8 +81,13 @@ class EventForm(EditForm):
         )
 
     @property
+    def main_detail_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name, detail in DETAILS.items() if detail.is_main]
+
+    @property
     def detail_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in DETAILS]
+        """The details in the part of the form that folds away."""
+        return [self[name] for name, detail in DETAILS.items() if not detail.is_main]
 
     @property
     def shows_details(self) -> bool:
@@ -176,7 +169,7 @@ class EventForm(EditForm):
 
 def _values_of(event: Event) -> dict[str, Any]:
     zone = event.site.zone
-    kept = ("version", "asset", "kind", "still_down", "ran_on", "description", "failure_mode", *DETAILS)
+    kept = ("version", "asset", "kind", "still_down", "ran_on", "failure_mode", *DETAILS)
     hours = None if event.ran_on else event.hours
     return {
         **{name: getattr(event, name) for name in kept},
@@ -193,7 +186,7 @@ class CloseForm(EditForm):
 
     end = WallClockField(label=_("When was it running again?"), now_button=True)
     hours = _hours_field(_("How many hours was it down?"))
-    action = _text_field(_("What was done"), 2000)
+    action = DETAILS["action"].form_field()
 
     def __init__(self, data: Any, *, event: Event) -> None:
         zone = event.site.zone

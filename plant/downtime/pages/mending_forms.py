@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -7,7 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from plant.assets.forms.fields import AssetField
 from plant.assets.models import Asset
-from plant.downtime.models import EventQuerySet, FailureMode, Kind
+from plant.downtime.details import AnyDetail, YesNo
+from plant.downtime.models import DETAILS, EventQuerySet, FailureMode, Kind
 from plant.downtime.services.bulk import Correction
 from plant.downtime.services.mending import Mending
 from plant.pages.forms import Form, SuggestingInput
@@ -71,12 +73,28 @@ class MendingForm(Form):
         )
         for name in ("asset", "component", "failure_mode"):
             self.fields[name].widget.attrs["placeholder"] = UNCHANGED[1]
+        self._details = [detail for detail in DETAILS.values() if detail.in_bulk_form]
+        for detail in self._details:
+            self._add_fields_for(detail)
+
+    def _add_fields_for(self, detail: AnyDetail) -> None:
+        label = detail.label_on_form()
+        if isinstance(detail, YesNo):
+            self.fields[detail.name] = _yes_or_no(label, _("Yes"), _("No"))
+            return
+        self.fields[detail.name] = detail.form_field()
+        self.fields[detail.name].widget.attrs["placeholder"] = UNCHANGED[1]
+        emptying = _("Make “%(field)s” empty") % {"field": detail.label_on_page()}
+        self.fields[f"no_{detail.name}"] = forms.BooleanField(label=emptying, required=False)
 
     def clean(self) -> dict[str, Any]:
         values = super().clean()
         for name in ("component", "failure_mode"):
             if values.get(name) and values[f"no_{name}"]:
                 self.add_error(name, _("Give a name or tick the box, but not both."))
+        for detail in self._details:
+            if values.get(detail.name) not in (None, "") and values.get(f"no_{detail.name}"):
+                self.add_error(detail.name, _("Give a value or tick the box, but not both."))
         if values.get("withdrawn") and values.get("reason") == "":
             self.add_error("reason", _("Say why they are withdrawn."))
         if not self.errors and not self._asked():
@@ -86,12 +104,14 @@ class MendingForm(Form):
     def mending(self, event_ids: Sequence[int]) -> Mending:
         changes = self._asked()
         asked = {name: value.full_name if name == "asset" else value for name, value in changes.items()}
+        asked |= {name: float(value) for name, value in asked.items() if isinstance(value, Decimal)}
         component = changes.pop("component", None)
         return Mending([Correction(pk, changes) for pk in event_ids], asked, component)
 
     def _asked(self) -> dict[str, Any]:
         values, asked = self.cleaned_data, {}
-        for name in ("kind", "asset", "component", "failure_mode", "ran_on", "withdrawn"):
+        details = [detail.name for detail in self._details]
+        for name in ("kind", "asset", "component", "failure_mode", "ran_on", "withdrawn", *details):
             if values[name] not in (None, "") or values.get(f"no_{name}"):
                 asked[name] = values[name]
         if "withdrawn" in asked:

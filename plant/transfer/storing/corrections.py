@@ -12,8 +12,9 @@ from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset, Site
 from plant.assets.names import key_of
+from plant.downtime.details import DetailValue
 from plant.downtime.identity import Identities, Identity
-from plant.downtime.models import Event, FailureMode
+from plant.downtime.models import DETAILS, Event, FailureMode
 from plant.downtime.services.bulk import Correction, check_correction
 from plant.history.tracking import change_model
 from plant.transfer.choices import CellError, Findings
@@ -21,9 +22,6 @@ from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.texts import without_controls
 from plant.transfer.meaning.log.row import LogRow
 from plant.transfer.meaning.rows import row_list
-
-# These have the same name in the file, in a row and in an event.
-PLAIN_FIELDS = ("kind", "description", "cause", "action", "cost", "crew_size", "waiting_hours")
 
 
 @dataclass(frozen=True)
@@ -150,17 +148,31 @@ class Corrections:
     def _differences(self, row: LogRow, asset: Asset, event: Event) -> dict[str, Any]:
         """Only in the fields that the file has a column for."""
         changes: dict[str, Any] = {}
-        for name in self._columns.intersection(PLAIN_FIELDS):
-            if not _is_same(getattr(row, name), getattr(event, name)):
-                changes[name] = getattr(row, name)
+        if "kind" in self._columns and row.kind != event.kind:
+            changes["kind"] = row.kind
+        changes |= self._edited_details(row, event)
         if asset.pk not in (event.asset_id, self._machine_ids.get(event.asset_id, event.asset_id)):
             changes["asset"] = asset
         names_of_its_mode = self._mode_keys.get(event.failure_mode_id, {""})
         if "failure_mode" in self._columns and key_of(row.failure_mode) not in names_of_its_mode:
             changes["failure_mode"] = row.failure_mode
-        if "withdrawn" in self._columns and not _is_same(row.withdrawal_reason, event.withdrawal_reason):
+        if "withdrawn" in self._columns and not _is_same_text(row.withdrawal_reason, event.withdrawal_reason):
             changes |= {"withdrawn": bool(row.withdrawal_reason), "withdrawal_reason": row.withdrawal_reason}
         return changes | self._timing_differences(row, event)
+
+    def _edited_details(self, row: LogRow, event: Event) -> dict[str, DetailValue]:
+        edited = {}
+        for name, in_file in row.details.items():
+            if name not in self._columns:
+                continue  # a description that was taken from the column of reasons
+            stored = getattr(event, name)
+            if isinstance(in_file, str):
+                is_same = _is_same_text(in_file, stored)
+            else:
+                is_same = DETAILS[name].is_same(in_file, stored)
+            if not is_same:
+                edited[name] = in_file
+        return edited
 
     def _timing_differences(self, row: LogRow, event: Event) -> dict[str, Any]:
         start = _as_stored(row.start, event.start) or row.start
@@ -211,10 +223,6 @@ def _as_stored(moment: datetime | None, stored: datetime | None) -> datetime | N
     return moment
 
 
-def _is_same(written: Any, stored: Any) -> bool:
-    """Reading a file trims its texts, and a spreadsheet rounds its numbers."""
-    if isinstance(written, str):
-        return bool(written.split() == unicodedata.normalize("NFC", without_controls(stored)).split())
-    if isinstance(written, float) and stored is not None:
-        return bool(abs(written - stored) < 0.005)
-    return bool(written == stored)
+def _is_same_text(in_file: str, stored: str) -> bool:
+    """Reading a file changes the spaces and control characters in its texts, and that is no edit."""
+    return in_file.split() == unicodedata.normalize("NFC", without_controls(stored)).split()

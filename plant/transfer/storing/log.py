@@ -13,7 +13,7 @@ from plant.assets.models import Asset, Level, Site
 from plant.assets.names import key_of, tidy
 from plant.assets.services.tree import store_new_assets
 from plant.assets.signals import touch
-from plant.downtime.models import Event, FailureMode
+from plant.downtime.models import DETAILS, Event, FailureMode
 from plant.downtime.services.bulk import Correction, correct_events
 from plant.downtime.services.events import check_timing
 from plant.downtime.services.modes import modes_by_key
@@ -34,24 +34,11 @@ from .records import Coverage
 from .rereadings import matches_read_otherwise
 
 CHUNK = 5000
-COPIED = (
-    "kind",
-    "start",
-    "end",
-    "date_only",
-    "still_down",
-    "ran_on",
-    "ticket_closed",
-    "description",
-    "cause",
-    "action",
-    "cost",
-    "crew_size",
-    "waiting_hours",
-    "withdrawal_reason",
-)
+# These have the same name in a row and in an event.
+COPIED = ("kind", "start", "end", "date_only", "still_down", "ran_on", "ticket_closed", "withdrawal_reason")
 _copied_from = attrgetter(*COPIED)
-COLUMNS = ("id", "site", "asset", "failure_mode", "withdrawn", "fingerprint", *COPIED)
+COLUMNS = ("id", "site", "asset", "failure_mode", "withdrawn", "fingerprint", *COPIED, *DETAILS)
+EMPTY_DETAILS = {name: detail.empty for name, detail in DETAILS.items()}
 # An accepted row, with the asset that it is on.
 Placed = tuple[LogRow, Asset]
 
@@ -278,4 +265,5 @@ def _by_site(rows: list[Placed]) -> dict[str, list[Placed]]:
 def _values(pk: int, site: Site, row: LogRow, asset: Asset, modes: dict[str, FailureMode]) -> tuple[Any, ...]:
     mode_id = modes[row.failure_mode].pk if row.failure_mode else None
     mark = fingerprint(asset.pk, row, site.zone)
-    return pk, site.pk, asset.pk, mode_id, bool(row.withdrawal_reason), mark, *_copied_from(row)
+    details = (EMPTY_DETAILS | row.details).values()
+    return pk, site.pk, asset.pk, mode_id, bool(row.withdrawal_reason), mark, *_copied_from(row), *details

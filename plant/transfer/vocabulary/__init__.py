@@ -43,6 +43,18 @@ def _listed(text: str) -> list[str]:
     return [fold(phrase) for phrase in text.split("|")]
 
 
+def ranked_headers(text: str) -> dict[str, int]:
+    """Give each header in a list its place in the order of preference.
+
+    >>> ranked_headers("Crew size | crew | CREW")
+    {'crewsize': 0, 'crew': 1}
+    """
+    ranks: dict[str, int] = {}
+    for rank, header in enumerate(_listed(text)):
+        ranks.setdefault(header, rank)
+    return ranks
+
+
 def _by_word(section: dict[str, str]) -> dict[str, str]:
     return {word: meaning for meaning, text in section.items() for word in _listed(text)}
 
@@ -64,10 +76,7 @@ _DATA["headers"]["fmea"]["asset"] = f"machines | {_DATA['headers']['log']['asset
 
 # For each kind of file and each field, the headers that name it, with their places in the order of preference.
 HEADERS: dict[str, dict[str, dict[str, int]]] = {
-    subject: {
-        field: {header: rank for rank, header in reversed(list(enumerate(_listed(text))))}
-        for field, text in fields.items()
-    }
+    subject: {field: ranked_headers(text) for field, text in fields.items()}
     for subject, fields in _DATA["headers"].items()
 }
 HEADER_WORDS = {field: set(_listed(text)) for field, text in _DATA["header_words"].items()}

@@ -1,8 +1,11 @@
-"""What a log can hold."""
+"""The fields that a log can have a column for, with their labels."""
 
 from django.utils.translation import gettext_lazy
 
-LOG_FIELDS = {
+from plant.downtime.models import DETAILS
+
+# In the order in which the review page lists them. A detail is named here only to give it a place in that order.
+BUILT_IN_FIELDS = {
     "asset": gettext_lazy("Machine"),
     "component": gettext_lazy("Component"),
     "start": gettext_lazy("Start: date, or date and time"),
@@ -13,11 +16,11 @@ LOG_FIELDS = {
     "kind": gettext_lazy("Kind of stop"),
     "kind_text": gettext_lazy("Text that explains the kind's code"),
     "reason": gettext_lazy("Reason or state, which tells breakdowns from the rest"),
-    "description": gettext_lazy("Description"),
+    "description": DETAILS["description"].label_of_column(),
     "failure_mode": gettext_lazy("Failure mode"),
-    "cause": gettext_lazy("Cause"),
-    "action": gettext_lazy("What was done"),
-    "cost": gettext_lazy("Cost"),
+    "cause": DETAILS["cause"].label_of_column(),
+    "action": DETAILS["action"].label_of_column(),
+    "cost": DETAILS["cost"].label_of_column(),
     "currency": gettext_lazy("Currency"),
     "asset_name": gettext_lazy("Machine's name"),
     "asset_number": gettext_lazy("Number or line that tells like machines apart"),
@@ -37,8 +40,8 @@ LOG_FIELDS = {
     "day": gettext_lazy("Start: day"),
     "still_down": gettext_lazy("Still down"),
     "date_only": gettext_lazy("Time of day unknown"),
-    "crew_size": gettext_lazy("Crew size"),
-    "waiting_hours": gettext_lazy("Time spent waiting"),
+    "crew_size": DETAILS["crew_size"].label_of_column(),
+    "waiting_hours": DETAILS["waiting_hours"].label_of_column(),
     "withdrawn": gettext_lazy("Reason for withdrawing"),
     "unit": gettext_lazy("Unit of each duration"),
     "minutes": gettext_lazy("Minutes to add to the hours"),
@@ -46,3 +49,5 @@ LOG_FIELDS = {
     "end_half": gettext_lazy("End: AM or PM"),
     "event": gettext_lazy("The event's identity, in Rawat's own export"),
 }
+# Every other detail of an event comes at the end.
+LOG_FIELDS = BUILT_IN_FIELDS | {name: detail.label_of_column() for name, detail in DETAILS.items()}

@@ -30,7 +30,7 @@ def leave_out_shifts_without_a_stop(log: Log, mapped: Mapped, rulings: Rulings) 
     stops: list[LogRow] = []
     for row in log.rows:
         has_no_length = row.stated_seconds == 0 or (is_a_report and row.stated_seconds is None)
-        is_quiet = has_no_length and not (row.has_words or row.cost or row.still_down)
+        is_quiet = has_no_length and not (row.has_words or row.details.get("cost") or row.still_down)
         (quiet if is_quiet else stops).append(row)
     stops_have_words = sum(row.has_words for row in stops) > len(stops) / 2
     if not quiet or not (is_a_report or (stops_have_words and len(quiet) >= len(log.rows) / 5)):

@@ -1,47 +1,33 @@
 """Reads the rows of a log one by one, each without looking at the others."""
 
 from datetime import tzinfo
-from unicodedata import normalize
 
 from django.utils.translation import gettext as _
 
-from plant.transfer.cells.durations import seconds_in
+from plant.downtime.details import DetailValue
 from plant.transfer.cells.flags import yes_or_no
 from plant.transfer.cells.kinds import says_more
 from plant.transfer.cells.moments import times_of
-from plant.transfer.cells.numbers import Numbers
 from plant.transfer.cells.statuses import Status
 from plant.transfer.choices import SKIP, CellError, Choices, Findings, UnsettledError, quoted
-from plant.transfer.columns.log.fields import LOG_FIELDS
 from plant.transfer.columns.log.flags import flag_of
 from plant.transfer.columns.mapping import Mapped
-from plant.transfer.formats.sheets import Cell, text_of
-from plant.transfer.meaning.money import Amounts
+from plant.transfer.formats.sheets import Cell
 from plant.transfer.meaning.rows import SiteOf, flag_in, read_rows, row_list
 from plant.transfer.rulings import Rulings
 
 from .days import is_a_stop
-from .durations import ask_unit
+from .details import SUMMED_DETAILS, DetailReader, too_long
 from .kinds import Kinds, Verdict
 from .orders import Orders
 from .row import Log, LogRow, Running
 from .states import may_be_states
 from .times import LogTimes
 
-MAX_LETTERS = {
-    "asset": 200,
-    "component": 200,
-    "asset_name": 200,
-    "failure_mode": 200,
-    "description": 10_000,
-    "cause": 2000,
-    "action": 2000,
-    "withdrawn": 500,
-}
-MAX_CREW = 1000
-# These keep their line breaks.
-PROSE = ("description", "cause", "action")
-AMOUNTS = ("hours", "cost", "currency", "waiting_hours")
+# The longest that the names in a row may be.
+MAX_LETTERS = {"asset": 200, "component": 200, "asset_name": 200, "failure_mode": 200, "withdrawn": 500}
+# The fields that a row of totals may fill.
+AMOUNTS = ("hours", "currency", *SUMMED_DETAILS)
 
 
 class Reader:
@@ -52,13 +38,8 @@ class Reader:
         self._times = LogTimes(mapped, choices, findings, rulings)
         self._kinds = Kinds(mapped, choices, findings)
         self._orders = Orders(mapped, self._times, rulings, has_kinds=self._kinds.are_stated)
-        self._costs = Amounts(mapped, "cost", choices, findings)
-        mark = mapped.table.usual_decimal_mark
-        self._crews, self._waits = (
-            Numbers(mapped.label(field), mapped.cells(field), choices, findings, usual_mark=mark)
-            for field in ("crew_size", "waiting_hours")
-        )
-        self._text_fields = [field for field in MAX_LETTERS if field in mapped.columns]
+        self._details = DetailReader(mapped, choices, findings)
+        self._name_fields = [field for field in MAX_LETTERS if field in mapped.columns]
         self._running: list[Running] = []
         self._by_location: list[int] = []
         # SAP marks the rows in which the machine stopped, and leaves the others empty.
@@ -105,19 +86,21 @@ class Reader:
 
     def _event(self, number: int, cells: list[Cell], kind: str, site: str, zone: tzinfo) -> LogRow:
         mapped = self._mapped
-        texts = self._texts(cells, kind)
-        asset = self._machine(number, cells, texts.get("asset", ""))
-        cost, crew_size = self._costs.rounded(cells), self._crew_size(cells)
+        names = self._names(cells)
+        details = self._details.texts(cells)
+        self._fill_in_from_reason(cells, kind, names, details)
+        asset = self._machine(number, cells, names.get("asset", ""))
+        details |= self._details.numbers(cells)
         timing = self._times.read(number, cells, zone, distrust_start=self._orders.start_is_impossible(cells))
-        waiting_hours = self._waiting_hours(cells)
+        details |= self._details.durations(cells)
         # An order that is still open has no downtime yet, whatever its zero says.
         is_open = timing.stated_seconds == 0 and self._orders.status_of(cells) in (Status.BEGUN, Status.OPEN)
         return LogRow(
             row=number,
             site=site,
             asset=asset,
-            asset_name=texts.get("asset_name", ""),
-            component=texts.get("component", ""),
+            asset_name=names.get("asset_name", ""),
+            component=names.get("component", ""),
             kind=kind,
             start=timing.start,
             end=timing.end,
@@ -126,15 +109,10 @@ class Reader:
             disagrees=timing.disagrees,
             stated_seconds=None if is_open else timing.stated_seconds,
             stopped=self._stopped(cells, kind),
-            failure_mode=texts.get("failure_mode", ""),
-            description=texts.get("description", ""),
-            cause=texts.get("cause", ""),
-            action=texts.get("action", ""),
-            cost=cost,
-            currencies=self._costs.currencies(cells) if cost else (),
-            crew_size=crew_size,
-            waiting_hours=waiting_hours,
-            withdrawal_reason=texts.get("withdrawn", ""),
+            failure_mode=names.get("failure_mode", ""),
+            details=details,
+            currencies=self._details.currencies(cells, details),
+            withdrawal_reason=names.get("withdrawn", ""),
             was_moved_a_day=self._times.was_moved_a_day(number),
             identity=mapped.name(cells, "event"),
             ticket_closed=self._times.ticket_closed(cells, zone),
@@ -173,39 +151,31 @@ class Reader:
             return self._choices.asset
         raise CellError(_("The row names no asset."))
 
-    def _texts(self, cells: list[Cell], kind: str) -> dict[str, str]:
-        mapped = self._mapped
-        texts = {field: self._text(cells, field) for field in self._text_fields}
-        reason = mapped.name(cells, "reason")
+    def _names(self, cells: list[Cell]) -> dict[str, str]:
+        names = {}
+        for field in self._name_fields:
+            names[field] = self._mapped.name(cells, field)
+            if len(names[field]) > MAX_LETTERS[field]:
+                raise too_long(field, MAX_LETTERS[field])
+        return names
+
+    def _fill_in_from_reason(
+        self, cells: list[Cell], kind: str, names: dict[str, str], details: dict[str, DetailValue]
+    ) -> None:
+        """A reason such as "Belt torn" stands in for a missing description, and for a missing failure mode."""
+        columns = self._mapped.columns
+        reason = self._mapped.name(cells, "reason")
         if not reason:
-            return texts
-        texts["description"] = texts.get("description") or reason
-        column = mapped.columns["reason"]
-        if column is mapped.columns.get("failure_mode") or "failure_mode" not in texts:
-            is_a_mode = kind == "breakdown" and column is not mapped.columns.get("description")
-            texts["failure_mode"] = (
-                reason[: MAX_LETTERS["failure_mode"]] if is_a_mode and says_more(reason) else ""
-            )
-        return texts
-
-    def _text(self, cells: list[Cell], field: str) -> str:
-        if field in PROSE:
-            text = normalize("NFC", text_of(self._mapped.cell(cells, field)))
-            text = text.replace("\r\n", "\n").replace("\r", "\n")
+            return
+        if not details.get("description"):
+            details["description"] = reason
+        if "failure_mode" in columns and columns["failure_mode"] is not columns["reason"]:
+            return
+        is_the_description = columns["reason"] is columns.get("description")
+        if kind == "breakdown" and not is_the_description and says_more(reason):
+            names["failure_mode"] = reason[: MAX_LETTERS["failure_mode"]]
         else:
-            text = self._mapped.name(cells, field)
-        if len(text) > MAX_LETTERS[field]:
-            problem = _("“%(field)s” is longer than %(most)s characters.")
-            raise CellError(problem % {"field": LOG_FIELDS[field], "most": MAX_LETTERS[field]})
-        return text
-
-    def _crew_size(self, cells: list[Cell]) -> int | None:
-        if "crew_size" not in self._mapped.columns:
-            return None
-        size = self._crews.read(self._mapped.cell(cells, "crew_size"))
-        if size is not None and not (0 <= size <= MAX_CREW and size == int(size)):
-            raise CellError(_("The crew size must be a whole number from 0 to 1,000."))
-        return None if size is None else int(size)
+            names["failure_mode"] = ""
 
     def _stopped(self, cells: list[Cell], kind: str) -> bool | None:
         mapped = self._mapped
@@ -216,20 +186,6 @@ class Reader:
         if not mapped.name(cells, "stopped"):
             return False if self._empty_means_ran_on else None
         return yes_or_no(mapped.cell(cells, "stopped"))
-
-    def _waiting_hours(self, cells: list[Cell]) -> float | None:
-        if "waiting_hours" not in self._mapped.columns:
-            return None
-        seconds = seconds_in(self._mapped.cell(cells, "waiting_hours"), self._waits, self._waiting_unit)
-        return None if seconds is None else seconds / 3600
-
-    def _waiting_unit(self) -> str:
-        stated = self._mapped.columns["waiting_hours"].unit or self._choices.unit
-        return (
-            stated
-            or self._findings.settled.get("unit")
-            or ask_unit(self._mapped, "waiting_hours", self._findings)
-        )
 
     def _remark_on_machines(self) -> None:
         mapped = self._mapped

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from decimal import Decimal
 from typing import NamedTuple
+
+from plant.downtime.details import DetailValue
 
 
 @dataclass(slots=True)
@@ -29,13 +30,10 @@ class LogRow:
     # Whether the machine stopped, where a column says so.
     stopped: bool | None
     failure_mode: str
-    description: str
-    cause: str
-    action: str
-    cost: Decimal | None
+    # The details that the file has a column for, by name.
+    details: dict[str, DetailValue]
+    # The currencies of its amounts, as the file writes them.
     currencies: tuple[str, ...]
-    crew_size: int | None
-    waiting_hours: float | None
     withdrawal_reason: str
     # In a row of Rawat's own export, the text that names its event.
     identity: str
@@ -43,6 +41,14 @@ class LogRow:
     # It began after midnight, and had the date of its shift.
     was_moved_a_day: bool
     ran_on: bool = False
+
+    @property
+    def description(self) -> str:
+        return str(self.details.get("description", ""))
+
+    @property
+    def cause(self) -> str:
+        return str(self.details.get("cause", ""))
 
     @property
     def seconds(self) -> float | None:
@@ -54,7 +60,9 @@ class LogRow:
 
     @property
     def has_words(self) -> bool:
-        return bool(self.description or self.failure_mode or self.cause or self.action or self.component)
+        """Whether any text says what happened."""
+        action = self.details.get("action")
+        return bool(self.description or self.failure_mode or self.cause or action or self.component)
 
     def end_at(self, end: datetime | None) -> None:
         """For a row whose end was that of its ticket. The ticket's closing time is kept."""
