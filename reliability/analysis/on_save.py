@@ -15,12 +15,15 @@ MAX_AT_ONCE = 3
 
 
 def on_history_changed(*, machine_ids: list[int], wait: bool, **signal: Any) -> None:
+    """The receiver of `history_changed`. It acts after the commit, so that a failed fit never loses an event."""
+
     def follow_up() -> None:
         if wait:
             settle(Asset.objects.of_machines(machine_ids))
         elif len(machine_ids) <= MAX_AT_ONCE:
             refresh(machine_ids)
-            if Analysis.objects.filter(machine_pk__in=machine_ids, pool_size=0).exclude(pool="").exists():
+            pooled = Analysis.objects.filter(machine_pk__in=machine_ids).exclude(pool="")
+            if pooled.filter(pool_size=0).exists():
                 share_soon()
         else:
             sweep_soon()

@@ -17,12 +17,13 @@ from .models import AnalysisSettings, LeftOut
 
 @transaction.atomic
 def save_settings(*, asset: Asset, version: int | None = None, **changes: Any) -> AnalysisSettings:
+    """Changes what the asset's advice rests on. With `version`, it refuses to overwrite a newer change."""
     lock_site(asset.site_id)
     stored, _new = AnalysisSettings.objects.get_or_create(asset=asset, defaults={"site_id": asset.site_id})
     settings, changed = edited(stored, changes, version=version)
     check_fields(settings)
     if settings.basis == Basis.STATED and settings.stated_law is None:
-        raise ValidationError({"stated": _("State the law that the advice is to rest on.")})
+        raise ValidationError({"stated": _("State the distribution that the advice is to rest on.")})
     if changed:
         settings.save()
         touch(asset)
@@ -31,6 +32,7 @@ def save_settings(*, asset: Asset, version: int | None = None, **changes: Any) -
 
 @transaction.atomic
 def leave_out(*, event: Event, reason: str, renewed: bool = True) -> None:
+    """Leaves a breakdown out of the fits. With `renewed`, its repair still made the asset new."""
     lock_site(event.site_id)
     if event.kind != Kind.BREAKDOWN:
         raise ValidationError(_("Only a breakdown can be left out of the fits."))
@@ -42,6 +44,7 @@ def leave_out(*, event: Event, reason: str, renewed: bool = True) -> None:
 
 @transaction.atomic
 def take_back_in(*, event: Event) -> None:
+    """Undoes `leave_out`."""
     lock_site(event.site_id)
     LeftOut.objects.filter(event=event).delete()
     touch(event.asset)

@@ -1,3 +1,5 @@
+"""The jobs on the queue. Their names and arguments are stored with queued jobs, so they must not change."""
+
 import contextlib
 
 from django.db import transaction
@@ -9,7 +11,7 @@ from reliability.analysis.refresh.refreshing import refresh, stale_machines
 
 from .refresh import pooling
 
-# Of asset ids, among which a few are machines.
+# One job takes the machines among this many asset ids.
 BLOCK = 100
 SHARING_WAIT_SECONDS = 5
 
@@ -28,6 +30,7 @@ def sweep(timestamp: int = 0) -> None:
 
 @app.task(name="share_shapes", queueing_lock="share_shapes", lock="share_shapes")
 def share_shapes() -> None:
+    """Redoes the advice of each class of like assets in which a member has changed."""
     for pool in pooling.changed_pools():
         pooling.share(pool)
 

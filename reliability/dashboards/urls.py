@@ -1,7 +1,6 @@
 from django.urls import path
 
-from . import daily_email
-from .pages import details, overview, report, search, silences
+from .pages import details, overview, report, search, silences, subscribing
 
 urlpatterns = [
     path("", overview.dashboard, name="dashboard"),
@@ -12,5 +11,5 @@ urlpatterns = [
     path("dashboard/silences/", silences.silences, name="silences"),
     path("dashboard/report/", report.report, name="report"),
     path("search/", search.search, name="search"),
-    path("work/email/", daily_email.subscribe, name="daily-email"),
+    path("work/email/", subscribing.subscribe, name="daily-email"),
 ]

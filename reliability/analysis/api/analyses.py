@@ -1,3 +1,5 @@
+"""The route that gives an analysis. Its schemas only document what `Analysis.as_dict` returns."""
+
 from typing import Any
 
 from django.http import Http404, JsonResponse
@@ -52,6 +54,7 @@ def get_analysis(request: SignedIn, id: int) -> Any:
     asset = get_object_or_404(assets_of(request), pk=id)
     if not asset.is_equipment:
         raise Http404
-    if (analysis := fresh_analysis(asset)) is None:
+    analysis = fresh_analysis(asset)
+    if analysis is None:
         raise HttpError(500, "The analysis failed. The server's log has the cause.")
     return JsonResponse(analysis.as_dict())

@@ -1,7 +1,8 @@
 """From a machine's log to the breakdowns and lives of one of its assets."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import pairwise
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -15,29 +16,18 @@ from plant.downtime.models import Kind
 from plant.timekeeping.periods import HOUR
 from reliability.methods import Lives
 
+from .breakdowns import inside
+from .breakdowns import merged as merged
+
 # Less than this is the rounding of a meter's arithmetic.
 ZERO_HOURS = 1e-7
+# Dates without times are too coarse where the median life is shorter than this.
 COARSE_BELOW = 10 * 24 * HOUR
 
 
-@dataclass(slots=True)
-class Breakdown:
-    """Logged breakdowns that overlap or touch are one. Those with only a date never merge."""
-
-    at: float
-    start: float
-    end: float
-    parts: list[Placed]
-    date_only: bool
-    still_down: bool
-    has_end: bool
-
-    @property
-    def length_known(self) -> bool:
-        return self.has_end and not self.still_down
-
-
 class Life(NamedTuple):
+    """From an asset being made new to its next breakdown, its next renewal or the end of the records."""
+
     hours: float
     failed: bool
     began: float
@@ -49,7 +39,9 @@ class Life(NamedTuple):
 
     def is_failure_of(self, mode_id: int | None) -> bool:
         """For one failure mode, the asset's other breakdowns are suspensions."""
-        return self.failed and any(mode_id in (None, part.stop.mode_id) for part in self.ended_by)
+        if not self.failed or mode_id is None:
+            return self.failed
+        return any(placed.stop.mode_id == mode_id for placed in self.ended_by)
 
 
 @dataclass(slots=True)
@@ -61,89 +53,61 @@ class _Mark:
     parts: list[Placed] = field(default_factory=list)
 
 
-def merged(breakdowns: list[Placed]) -> list[Breakdown]:
-    """Takes them in order of time."""
-    found: list[Breakdown] = []
-    running: Breakdown | None = None
-    for part in breakdowns:
-        stop = part.stop
-        if running and not stop.date_only and part.start <= running.end:
-            running.end = max(running.end, part.end)
-            running.parts.append(part)
-            running.still_down |= stop.still_down
-            running.has_end |= stop.end is not None
-        else:
-            found.append(
-                Breakdown(
-                    part.at,
-                    part.start,
-                    part.end,
-                    [part],
-                    stop.date_only,
-                    stop.still_down,
-                    stop.end is not None,
-                )
-            )
-            running = running if stop.date_only else found[-1]
-    return found
-
-
-def inside(windows: list[tuple[float, float]], stops: list[Placed]) -> list[Placed]:
-    """The stops that start within the windows, in order. A dated one need only share its day with one."""
-    kept = []
-    for placed in stops:
-        for start, end in windows:
-            if placed.stop.date_only and placed.stop.start < max(end, start + 1) and placed.latest >= start:
-                kept.append(placed._replace(at=min(max(placed.at, start), end)))
-                break
-            if not placed.stop.date_only and start <= placed.at <= end:
-                kept.append(placed)
-                break
-    return sorted(kept, key=lambda placed: placed.at)
-
-
 class History:
+    """The breakdowns, renewals and lives of one machine or component."""
+
     def __init__(self, clock: Clock, asset: Asset, left_out: Mapping[int, bool] | None = None) -> None:
         """`left_out` has the events that the fits leave out, and whether each still made its asset new."""
-        self.clock, self.asset, self._left_out = clock, asset, left_out or {}
+        self.clock = clock
+        self.asset = asset
+        self._left_out = left_out or {}
         self.windows = clock.windows(asset)
-        log = clock.log
-        own = {pk for pk, each in log.assets.items() if asset.pk in each.path}
-        above = set(asset.path)
-        logged = [each for each in clock.of_kind[Kind.BREAKDOWN] if each.stop.asset_id in own]
-        renewals = [each for each in clock.of_kind[Kind.RENEWAL] if each.stop.asset_id in above]
 
+        # A breakdown of any of its parts is its own, and a renewal of anything above it makes it new.
+        own_ids = {pk for pk, part in clock.log.assets.items() if asset.pk in part.path}
+        logged = _stops_on(own_ids, clock.of_kind[Kind.BREAKDOWN])
+        renewals = _stops_on(set(asset.path), clock.of_kind[Kind.RENEWAL])
         self.logged = inside(self.windows, logged)
         self.outside_records = len(logged) - len(self.logged)
         self.breakdowns = merged(self.logged)
         self.renewals = inside(self.windows, renewals)
+
         self.lives: list[Life] = []
         self.zero_lives = 0
         # Operating hours since it was last new, at the end of the records; None if that is not known.
         self.age: float | None = None
-        marks = list(self._marks())
+        marks = self._marks()
         for start, end in self.windows:
-            self._follow(start, end, [mark for mark in marks if start <= mark.at <= end])
+            marks_in_window = [mark for mark in marks if start <= mark.at <= end]
+            self._add_lives(start, end, marks_in_window)
 
     @cached_property
     def sample(self) -> Lives:
-        return _sample([(life.hours, life.failed) for life in self.lives])
+        """Its lives, as the fits take them."""
+        return self.sample_of_mode(None)
 
-    def sample_of_mode(self, mode_id: int) -> Lives:
-        return _sample([(life.hours, life.is_failure_of(mode_id)) for life in self.lives])
+    def sample_of_mode(self, mode_id: int | None) -> Lives:
+        failures, suspensions = [], []
+        for life in self.lives:
+            if life.is_failure_of(mode_id):
+                failures.append(life.hours)
+            else:
+                suspensions.append(life.hours)
+        return Lives(failures, suspensions)
 
     def repair_times(self, mode_id: int | None = None) -> list[tuple[float, list[Placed]]]:
         """The hours of each breakdown of known length, with its events."""
-        parts = [each for each in self._kept if mode_id in (None, each.stop.mode_id)]
-        return [
-            ((each.end - each.start) / HOUR, each.parts)
-            for each in merged(parts)
-            if each.length_known and each.end > each.start
-        ]
+        of_mode = [placed for placed in self._kept if mode_id in (None, placed.stop.mode_id)]
+        repairs = []
+        for breakdown in merged(of_mode):
+            if breakdown.length_known and breakdown.end > breakdown.start:
+                repairs.append(((breakdown.end - breakdown.start) / HOUR, breakdown.parts))
+        return repairs
 
     @cached_property
     def _kept(self) -> list[Placed]:
-        return [each for each in self.logged if each.stop.event_id not in self._left_out]
+        """The logged breakdowns that no engineer has left out of the fits."""
+        return [placed for placed in self.logged if placed.stop.event_id not in self._left_out]
 
     @property
     def left_out(self) -> int:
@@ -153,8 +117,10 @@ class History:
     def has_coarse_dates(self) -> bool:
         """With bare dates no life is shorter than a day. Where lives last only days, that passes for wear-out."""
         failed = [life for life in self.lives if life.failed]
-        dated = sum(life.ended_by[0].stop.date_only for life in failed)
-        return dated > len(failed) / 2 and median(life.ended - life.began for life in failed) < COARSE_BELOW
+        without_time = sum(life.ended_by[0].stop.date_only for life in failed)
+        if without_time <= len(failed) / 2:
+            return False
+        return median(life.ended - life.began for life in failed) < COARSE_BELOW
 
     @property
     def running_today(self) -> bool:
@@ -162,47 +128,52 @@ class History:
         log = self.clock.log
         return log.kept_up and bool(self.windows) and self.windows[-1][1] == log.now
 
-    def _marks(self) -> Iterator[_Mark]:
-        """In order. One day's dated stops make one mark, which is a failure if any of them is."""
-        every = [
-            _Mark(each.at, True, list(each.parts))
-            for each in (merged(self._kept) if self.left_out else self.breakdowns)
-        ]
-        renewing = [each for each in self.logged if self._left_out.get(each.stop.event_id)]
-        every += [_Mark(each.at, False, [each]) for each in (*renewing, *self.renewals)]
-        days: dict[float, _Mark] = {}
-        for mark in sorted(every, key=lambda mark: (mark.at, not mark.failed)):
-            stop = mark.parts[0].stop
-            if not stop.date_only:
-                yield mark
-            elif stop.start not in days:
-                days[stop.start] = mark
-                yield mark
-            elif days[stop.start].failed == mark.failed:
-                days[stop.start].parts += mark.parts
+    def _marks(self) -> list[_Mark]:
+        """Every moment at which it was made new, in order. At the same moment, a failure comes first."""
+        failures = merged(self._kept) if self.left_out else self.breakdowns
+        marks = [_Mark(breakdown.at, failed=True, parts=list(breakdown.parts)) for breakdown in failures]
+        left_out_but_renewing = [placed for placed in self.logged if self._left_out.get(placed.stop.event_id)]
+        for placed in (*left_out_but_renewing, *self.renewals):
+            marks.append(_Mark(placed.at, failed=False, parts=[placed]))
+        marks.sort(key=lambda mark: (mark.at, not mark.failed))
+        return _one_mark_a_day(marks)
 
-    def _follow(self, start: float, end: float, marks: list[_Mark]) -> None:
-        """Adds the lives of one window. Its first stretch is a life only if the asset was new at its start."""
-        times = [start, *(mark.at for mark in marks), end]
-        readings = self.clock.hours_at(times).tolist()
-        first = 0 if self.clock.installed(self.asset) == start else 1
+    def _add_lives(self, start: float, end: float, marks: list[_Mark]) -> None:
+        """Adds the lives of one window."""
+        marks = [_Mark(start, failed=False), *marks, _Mark(end, failed=False)]
+        # The stretch before the first mark is a life only if the asset was new at the window's start.
+        if self.clock.installed(self.asset) != start:
+            del marks[0]
+        clock_hours = self.clock.hours_at([mark.at for mark in marks]).tolist()
+
         self.age = None
-        for index in range(first, len(marks) + 1):
-            self.age = hours = max(readings[index + 1] - readings[index], 0.0)
-            mark = marks[index] if index < len(marks) else _Mark(end, False)
+        for index, (began, ended) in enumerate(pairwise(marks)):
+            hours = max(clock_hours[index + 1] - clock_hours[index], 0.0)
+            self.age = hours
             if hours > ZERO_HOURS:
-                self.lives.append(
-                    Life(
-                        hours,
-                        mark.failed,
-                        times[index],
-                        mark.at,
-                        mark.parts,
-                        marks[index - 1].parts if index else [],
-                    )
-                )
-            elif mark.parts:
+                self.lives.append(Life(hours, ended.failed, began.at, ended.at, ended.parts, began.parts))
+            elif ended.parts:
                 self.zero_lives += 1
+
+
+def _stops_on(asset_ids: set[int], stops: list[Placed]) -> list[Placed]:
+    return [placed for placed in stops if placed.stop.asset_id in asset_ids]
+
+
+def _one_mark_a_day(marks: list[_Mark]) -> list[_Mark]:
+    """The stops of one day that have no times end only one life, since their order is not known."""
+    kept = []
+    first_of_day: dict[float, _Mark] = {}
+    for mark in marks:
+        stop = mark.parts[0].stop
+        if not stop.date_only:
+            kept.append(mark)
+        elif stop.start not in first_of_day:
+            first_of_day[stop.start] = mark
+            kept.append(mark)
+        elif first_of_day[stop.start].failed == mark.failed:
+            first_of_day[stop.start].parts += mark.parts
+    return kept
 
 
 def series_of(hours: ArrayLike, failed: ArrayLike) -> dict[str, Any]:
@@ -212,9 +183,3 @@ def series_of(hours: ArrayLike, failed: ArrayLike) -> dict[str, Any]:
         "times": ends[np.asarray(failed, dtype=bool)].tolist(),
         "end": float(ends[-1]) if len(ends) else None,
     }
-
-
-def _sample(lives: list[tuple[float, bool]]) -> Lives:
-    return Lives(
-        [hours for hours, failed in lives if failed], [hours for hours, failed in lives if not failed]
-    )

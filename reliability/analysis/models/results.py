@@ -1,21 +1,24 @@
 """Stored results. They follow wholly from the records, and can be thrown away and worked out again."""
 
-from datetime import timedelta
-from typing import Any
+from datetime import date, datetime, timedelta
+from typing import Any, Self
 
 import numpy as np
 from django.db import models
 from django.utils.functional import cached_property
 
-from plant.assets.models import Asset, BySite
+from plant.assets.models import Asset, BySite, Site
+from reliability.analysis.advice.advising import AssetAdvice, LawSource, moment_after_running, yearly_saving
 from reliability.analysis.advice.costs import Costing
-from reliability.analysis.advice.note_texts import text_of
-from reliability.analysis.advice.notes import CAUTIONS
-from reliability.analysis.lives.history import Life, series_of
+from reliability.analysis.advice.notes import Note, note_from_json
+from reliability.analysis.advice.notes.on_advice import AdviceNote, Stated
+from reliability.analysis.lives.history import series_of
+from reliability.analysis.totals.modes import ModeTotals, Unassigned
 from reliability.analysis.totals.sums import TOTALS, Totals
-from reliability.methods import Law, Lives, Verdict, compare, fit, law_from_dict
-from reliability.methods.arrays import Floats
+from reliability.methods import Advice, Law, Lives, Trend, Verdict, compare, fit
 from reliability.methods.replacement.evidence import Borrowed
+
+from .stored_forms import BASIS, FITS, LAW, DetailPart, field_by_field, unpack_grid, unpack_lives
 
 # Raise this with any change to what is calculated or stored, and every stored result becomes stale.
 METHOD = 2
@@ -24,19 +27,9 @@ FRESH_FOR = timedelta(hours=6)
 FRESH_WHILE_DOWN = timedelta(minutes=5)
 
 
-def packed(grid: Floats | None) -> bytes | None:
-    return None if grid is None else grid.astype("<f4").tobytes()
-
-
-def unpacked(stored: bytes | memoryview | None) -> Floats | None:
-    return None if stored is None else np.frombuffer(stored, "<f4").astype(np.float64).reshape(2, -1)
-
-
-def packed_lives(lives: list[Life]) -> bytes:
-    return np.array([life.hours if life.failed else -life.hours for life in lives], "<f8").tobytes()
-
-
 class StoredTotals(models.Model):
+    """The fields of `Totals`, as columns."""
+
     breakdowns = models.PositiveIntegerField()
     repairs = models.PositiveIntegerField()
     repair_hours = models.FloatField()
@@ -55,6 +48,39 @@ class StoredTotals(models.Model):
 class AnalysisQuerySet(BySite["Analysis"]):
     site_field = "asset__site"
 
+    def with_note(self, *kinds: type[Note]) -> Self:
+        """Those that have a note of any of these kinds."""
+        return self.filter(_has_note(kinds))
+
+    def without_note(self, *kinds: type[Note]) -> Self:
+        return self.exclude(_has_note(kinds))
+
+    def columns_only(self) -> Self:
+        """For a list: leaves the lives and the typed parts, such as `basis`, unread."""
+        return self.defer("detail", "life_hours", "evidence", "prior")
+
+    def list_for_forecast(self) -> list["Analysis"]:
+        """Of their typed parts these have only `basis`, `law` and `law_source`.
+
+        The other parts are most of what is stored, and a large site has ten thousand analyses.
+        """
+        trimmed = models.Func(
+            "detail",
+            template="%(expressions)s - '{fits,modes,trend,advice}'::text[]",
+            output_field=models.JSONField(),
+        )
+        analyses: list[Analysis] = list(self.annotate(trimmed_detail=trimmed))
+        for analysis in analyses:
+            analysis.detail = vars(analysis)["trimmed_detail"]
+        return analyses
+
+
+def _has_note(kinds: tuple[type[Note], ...]) -> models.Q:
+    condition = models.Q(pk__in=[])
+    for kind in kinds:
+        condition |= models.Q(notes__contains=[{"code": kind.code}])
+    return condition
+
 
 class Analysis(StoredTotals):
     """What is known about one machine or component."""
@@ -67,6 +93,7 @@ class Analysis(StoredTotals):
     as_of = models.DateTimeField()
     expires = models.DateTimeField(null=True)
 
+    # These three repeat `advice`, so that lists can be filtered and sorted by them.
     verdict = models.CharField(max_length=20)
     interval = models.FloatField(null=True)
     saving = models.FloatField(null=True)
@@ -81,11 +108,22 @@ class Analysis(StoredTotals):
     running_by = models.CharField(max_length=500, blank=True)
     running_rate = models.FloatField(default=0)
     notes = models.JSONField()
-    # The hours of each life in order, negative for a suspension. See `packed_lives`.
+    # Read through `lives`.
     life_hours = models.BinaryField()
-    detail = models.JSONField()
 
-    # See `sharing`. The pool is its class, and invented assets have pools of their own.
+    # Read and written only through the typed parts below it.
+    detail = models.JSONField()
+    basis = DetailPart(BASIS)
+    fits = DetailPart(FITS)
+    trend: DetailPart[Trend] = DetailPart(field_by_field(Trend))
+    modes: DetailPart[list[ModeTotals]] = DetailPart(field_by_field(list[ModeTotals]))
+    unassigned: DetailPart[Unassigned] = DetailPart(field_by_field(Unassigned))
+    advice: DetailPart[Advice] = DetailPart(field_by_field(Advice))
+    # The one distribution that stands for the asset in charts and plans, and where that comes from.
+    law = DetailPart(LAW)
+    law_source: DetailPart[LawSource | None] = DetailPart(field_by_field(LawSource | None))
+
+    # See `refresh.pooling`. The pool is its class, and invented assets have pools of their own.
     pool = models.CharField(max_length=40, blank=True, db_index=True)
     evidence = models.BinaryField(null=True)
     # How many members the pool had when it last took this evidence in; 0 until it has.
@@ -107,70 +145,108 @@ class Analysis(StoredTotals):
         return self.due is not None and self.due <= self.as_of
 
     @property
+    def due_day(self) -> date | None:
+        """In the site's time zone."""
+        return self.due.astimezone(self.asset.site.zone).date() if self.due else None
+
+    @property
     def is_advised(self) -> bool:
         return self.verdict in (Verdict.REPLACE, Verdict.RUN_TO_FAILURE)
 
     @property
+    def parsed_notes(self) -> list[Note]:
+        """The cautions come first."""
+        return [note_from_json(note) for note in self.notes]
+
+    def has_note(self, kind: type[Note]) -> bool:
+        return any(isinstance(note, kind) for note in self.parsed_notes)
+
+    @property
+    def has_caution(self) -> bool:
+        return any(note.is_caution for note in self.parsed_notes)
+
+    @property
     def doubtful(self) -> bool:
         """Whether it has an interval that should not be acted on as it stands."""
-        if self.interval is None or any(note["code"] == "stated" for note in self.notes):
+        if self.interval is None or self.has_note(Stated):
             return False
-        return any(note["code"] in CAUTIONS for note in self.notes)
+        return self.has_caution
 
     @cached_property
     def lives(self) -> Lives:
-        hours = np.frombuffer(self.life_hours, "<f8")
+        hours = unpack_lives(self.life_hours)
         return Lives(hours[hours > 0], -hours[hours < 0])
 
     @property
     def series(self) -> dict[str, Any]:
-        hours = np.frombuffer(self.life_hours, "<f8")
+        hours = unpack_lives(self.life_hours)
         return series_of(np.abs(hours), hours > 0)
 
     @property
-    def law(self) -> Law | None:
-        """The curve that stands for it: stated, pinned, the best fit, or with few failures its class's shape."""
-        return law_from_dict(self.detail["law"]) if self.detail["law"] else None
-
-    @property
     def dates_mislead(self) -> bool:
-        """Whether they are booked or too coarse, and so would give a false shape."""
-        return self.detail["basis"]["coarse_dates"] or any(note["code"] in CAUTIONS for note in self.notes)
+        """Whether its dates are booked periodically or are too coarse, and so would give a false shape."""
+        return self.basis.coarse_dates or self.has_caution
 
     @property
     def trusted_law(self) -> Law | None:
         """None where the dates mislead. Only the rate of breakdowns can be relied on then."""
-        return None if self.dates_mislead and self.detail["law_source"] != "stated" else self.law
+        if self.dates_mislead and self.law_source != "stated":
+            return None
+        return self.law
 
     @property
     def borrowed(self) -> Borrowed | None:
-        prior = unpacked(self.prior)
-        return None if prior is None else Borrowed(prior, self.borrowed_assets, self.borrowed_failures)
+        """What the other assets of its class say about its shape."""
+        prior = unpack_grid(self.prior)
+        if prior is None:
+            return None
+        return Borrowed(prior, self.borrowed_assets, self.borrowed_failures)
 
     @property
     def money(self) -> Costing:
-        return Costing.from_dict(self.detail["basis"]["costs"])
+        """The two costs in money, whatever the objective is."""
+        return self.basis.costs
 
     @property
     def failure_cost(self) -> float | None:
         """In money, where that is known."""
-        cost: float | None = self.detail["basis"]["failure_cost"]
-        return cost
+        return self.basis.failure_cost
 
     @property
     def costing(self) -> Costing:
         """What its objective weighs."""
-        basis = self.detail["basis"]
-        return Costing.from_dict(basis["durations" if basis["objective"] == "downtime" else "costs"])
+        return self.basis.costing
 
-    def as_dict(self) -> dict[str, Any]:
-        """The published form, as in `report --json`."""
-        totals = self.totals
+    def when_it_reaches(self, age: float, site: Site) -> datetime | None:
+        """The moment at which it is this old, if it stops no more. None where today's age is not known."""
+        if self.age is None:
+            return None
+        return moment_after_running(age - self.age, self.as_of, self.basis, site)
+
+    def set_advice(self, advised: AssetAdvice, site: Site) -> None:
+        """Replaces the advice and all that follows from it. It does not save."""
+        advice = advised.advice
+        self.advice = advice
+        self.law = advised.law
+        self.law_source = advised.law_source
+        self.verdict = advice.verdict
+        self.interval = advice.interval
+        self.saving = advice.saving
+        self.yearly_saving = yearly_saving(advice, self.basis)
+        self.due = None if advice.interval is None else self.when_it_reaches(advice.interval, site)
+
+        on_log = [note for note in self.parsed_notes if not isinstance(note, AdviceNote)]
+        cautions_first = sorted([*advised.notes, *on_log], key=lambda note: not note.is_caution)
+        self.notes = [note.as_json() for note in cautions_first]
+
+    def as_dict(self) -> dict[str, object]:
+        """The published form, which `report --json` and the API share. docs/interfaces.md describes it."""
+        asset, totals, lives = self.asset, self.totals, self.lives
         return {
-            "site": self.asset.site.asset.tag,
-            "tag": self.asset.tag,
-            "name": self.asset.name,
-            "level": self.asset.level,
+            "site": asset.site.asset.tag,
+            "tag": asset.tag,
+            "name": asset.name,
+            "level": asset.level,
             "breakdowns": totals.breakdowns,
             "operating_hours": totals.operating_hours,
             "downtime_hours": totals.downtime_hours,
@@ -178,26 +254,23 @@ class Analysis(StoredTotals):
             "mttr": totals.mttr,
             "availability": totals.availability,
             "age": self.age,
-            "lives": {
-                "failures": self.lives.failures.tolist(),
-                "suspensions": self.lives.suspensions.tolist(),
-            },
-            **compare(self.lives, fit(self.lives)),
-            "law": self.detail["law"],
-            "trend": self.detail["trend"],
+            "lives": {"failures": lives.failures.tolist(), "suspensions": lives.suspensions.tolist()},
+            **compare(lives, fit(lives)),
+            "law": self.law.as_dict() if self.law else None,
+            "trend": self.trend.as_dict(),
             "advice": {
-                **self.detail["advice"],
+                **self.advice.as_dict(),
                 "objective": self.costing.objective,
-                "rests_on": self.detail["basis"]["rests_on"] if self.detail["basis"]["law"] else "log",
-                "due": self.due and self.due.astimezone(self.asset.site.zone).date().isoformat(),
+                "rests_on": self.basis.really_rests_on,
+                "due": self.due_day.isoformat() if self.due_day else None,
                 "yearly_saving": self.yearly_saving,
             },
-            "notes": [{"code": note["code"], "text": text_of(note)} for note in self.notes],
+            "notes": [{"code": note.code, "text": note.text} for note in self.parsed_notes],
         }
 
 
 class PeriodTotal(StoredTotals):
-    """One machine's calendar month or year, in its site's time zone. See `period_totals`."""
+    """One machine's calendar month or year, in its site's time zone. See `periods.stored_sums`."""
 
     machine = models.ForeignKey(Asset, models.CASCADE, related_name="+", db_index=False)
     months = models.PositiveSmallIntegerField()

@@ -25,23 +25,26 @@ COLUMNS = (
 
 
 def row_of(asset: Asset, totals: Totals, advised: Analysis | None) -> list[Value]:
-    figures = (
+    """`advised` is the asset's own analysis, or that of its most pressing component."""
+    row: list[Value] = [
+        asset.site.asset.tag,
+        asset.tag,
+        asset.name,
         totals.breakdowns,
         totals.downtime_hours,
         totals.operating_hours,
         totals.mtbf,
         totals.mttr,
         totals.availability,
-    )
-    row: list[Value] = [asset.site.asset.tag, asset.tag, asset.name, *figures]
+    ]
     if advised:
-        due = advised.due.astimezone(asset.site.zone).date() if advised.due else None
+        note_codes = ", ".join(note.code for note in advised.parsed_notes)
         row += [
             advised.asset.tag,
             advised.verdict,
             advised.interval,
             advised.saving,
-            due,
-            ", ".join(note["code"] for note in advised.notes),
+            advised.due_day,
+            note_codes,
         ]
     return row

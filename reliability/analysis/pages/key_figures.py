@@ -13,6 +13,8 @@ from reliability.analysis.totals.sums import Totals
 
 @dataclass(frozen=True)
 class KeyFigure:
+    """One figure with its label. `show` turns its value into text."""
+
     name: str
     label: str
     hint: str
@@ -36,41 +38,72 @@ class KeyFigure:
 
     @property
     def is_better(self) -> bool:
-        return bool(self.change) and ((self.change or 0) > 0) == self.more_is_better
+        if not self.change:
+            return False
+        has_risen = self.change > 0
+        return has_risen == self.more_is_better
 
 
-def key_figures(ratios: Totals, sums: Totals) -> list[KeyFigure]:
-    """`sums` may hold breakdowns that belong to no machine, and so must be in none of the ratios."""
-    availability = (
-        _("Not known: no breakdown has a length")
-        if sums.lengths_unknown
-        else _("Share of the hours wanted that breakdowns did not take")
-    )
-    downtime = _("Clock time of those breakdowns")
-    if missing := sums.without_length:
-        downtime = ngettext(
-            "%(count)s breakdown has no length yet, so the true figure is higher",
-            "%(count)s breakdowns have no length, so the true figure is higher",
-            missing,
-        ) % {"count": formats.exact(missing)}
-    mtbf, mttr = (
-        _("Mean operating hours between breakdowns"),
-        _("Mean time to repair, where the length is known"),
-    )
-    overlaps = _("Stops that overlap count as one")
+def key_figures(of_machines: Totals, of_all: Totals) -> list[KeyFigure]:
+    """`of_all` may add breakdowns that belong to no machine, such as a power cut. They are in no ratio."""
     return [
         KeyFigure(
-            "availability",
-            _("Availability"),
-            availability,
-            ratios.known_availability,
-            formats.fine_percent,
+            name="availability",
+            label=_("Availability"),
+            hint=_availability_hint(of_all),
+            value=of_machines.known_availability,
+            show=formats.fine_percent,
             more_is_better=True,
         ),
-        KeyFigure("mtbf", _("MTBF"), mtbf, ratios.mtbf, formats.about_hours, "hours", more_is_better=True),
-        KeyFigure("mttr", _("MTTR"), mttr, ratios.mttr, formats.about_hours, "hours"),
-        KeyFigure("breakdowns", _("Breakdowns"), overlaps, sums.breakdowns, formats.exact, adds_up=True),
         KeyFigure(
-            "downtime", _("Downtime"), downtime, sums.known_downtime, formats.hours, "hours", adds_up=True
+            name="mtbf",
+            label=_("MTBF"),
+            hint=_("Mean time between failures, in operating hours"),
+            value=of_machines.mtbf,
+            show=formats.about_hours,
+            unit="hours",
+            more_is_better=True,
+        ),
+        KeyFigure(
+            name="mttr",
+            label=_("MTTR"),
+            hint=_("Mean time to repair, where the length is known"),
+            value=of_machines.mttr,
+            show=formats.about_hours,
+            unit="hours",
+        ),
+        KeyFigure(
+            name="breakdowns",
+            label=_("Breakdowns"),
+            hint=_("Stops that overlap count as one"),
+            value=of_all.breakdowns,
+            show=formats.exact,
+            adds_up=True,
+        ),
+        KeyFigure(
+            name="downtime",
+            label=_("Downtime"),
+            hint=_downtime_hint(of_all),
+            value=of_all.known_downtime,
+            show=formats.hours,
+            unit="hours",
+            adds_up=True,
         ),
     ]
+
+
+def _availability_hint(totals: Totals) -> str:
+    if totals.lengths_unknown:
+        return _("Not known: no breakdown has a length")
+    return _("Share of the planned running time not lost to breakdowns")
+
+
+def _downtime_hint(totals: Totals) -> str:
+    if not totals.without_length:
+        return _("Clock time of those breakdowns")
+    text = ngettext(
+        "%(count)s breakdown has no length yet, so the true figure is higher",
+        "%(count)s breakdowns have no length, so the true figure is higher",
+        totals.without_length,
+    )
+    return text % {"count": formats.exact(totals.without_length)}

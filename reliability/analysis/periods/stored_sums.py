@@ -2,9 +2,9 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from django.db.models import Q, QuerySet, Sum
@@ -18,24 +18,53 @@ from reliability.analysis.models import Analysis, PeriodTotal
 from reliability.analysis.totals.days import SUMS, Days, totals_in, typed
 from reliability.analysis.totals.sums import TOTALS, Totals
 
-MONTH, YEAR = 1, 12
+# The length of a stored period, in months.
+MONTH = 1
+YEAR = 12
 # Records that touch more calendar years than this are summed, and charted, by year.
 MAX_YEARS_BY_MONTH = 5
 DAY = timedelta(days=1)
 _COLUMNS = ("machine", "months", "first_day", "days", *SUMS)
 
 
+class SiteSums(NamedTuple):
+    """A row of `SUMS` for one site, in the month or year that starts on `first_day`."""
+
+    site_id: int
+    first_day: date
+    sums: Floats
+
+
+class _CutMonth(NamedTuple):
+    """A month of which a period takes only some days. It has a row of sums for each machine."""
+
+    first_day: date
+    machine_ids: tuple[int, ...]
+    site_ids: tuple[int, ...]
+    sums: Floats
+
+
 def store(days_by_machine: Mapping[int, Days]) -> None:
-    """Writes only the rows that differ, which after one event are its month, this month and their years."""
-    wanted = {(pk, *row) for pk, days in days_by_machine.items() for row in _rows(days)}
-    found = PeriodTotal.objects.filter(machine__in=days_by_machine).values_list("pk", *_COLUMNS)
-    stored = {row[1:]: row[0] for row in found}
-    if outdated := [pk for row, pk in stored.items() if row not in wanted]:
-        PeriodTotal.objects.filter(pk__in=outdated).delete()
-    copy_in(PeriodTotal, _COLUMNS, sorted(wanted - stored.keys()))
+    """Writes only the rows that differ. After one event, those are its month, this month and their years."""
+    wanted = set()
+    for machine_id, days in days_by_machine.items():
+        for row in _rows(days):
+            wanted.add((machine_id, *row))
+
+    unchanged = set()
+    outdated_ids = []
+    for pk, *values in PeriodTotal.objects.filter(machine__in=days_by_machine).values_list("pk", *_COLUMNS):
+        if tuple(values) in wanted:
+            unchanged.add(tuple(values))
+        else:
+            outdated_ids.append(pk)
+    if outdated_ids:
+        PeriodTotal.objects.filter(pk__in=outdated_ids).delete()
+    copy_in(PeriodTotal, _COLUMNS, sorted(wanted - unchanged))
 
 
 def _rows(days: Days) -> Iterator[tuple[Any, ...]]:
+    """The values of `_COLUMNS` after the machine, for each month and year."""
     years: dict[date, Floats] = defaultdict(no_sums)
     for month in days.months():
         sums = month.summed()
@@ -50,79 +79,110 @@ def no_sums() -> Floats:
 
 
 def is_by_year(days: list[date]) -> bool:
+    """Whether these days are spread over too many years to be charted by month.
+
+    >>> is_by_year([date(2020, 1, 1), date(2024, 12, 1)]), is_by_year([date(2019, 12, 1), date(2024, 1, 1)])
+    (False, True)
+    """
     return bool(days) and max(days).year - min(days).year >= MAX_YEARS_BY_MONTH
 
 
 class StoredSums:
-    """Of some machines, from one day to another. Both days are included, and None is no limit."""
+    """The sums of some machines, from one day to another. Both days are included, and None is no limit."""
 
     def __init__(self, machines: QuerySet[Asset], since: date | None, until: date | None) -> None:
-        self._machines, self._is_all_time = machines, not (since or until)
+        self._machines = machines
         self._rows = PeriodTotal.objects.filter(machine__in=machines)
-        self._since, self._until = since or date(1900, 1, 1), until or date(3999, 12, 31)
+        self._is_all_time = since is None and until is None
+        self._since = since or date(1900, 1, 1)
+        self._until = until or date(3999, 12, 31)
 
     def by_machine(self) -> dict[int, Totals]:
+        """Leaves out the machines of which nothing is known in the period."""
         rows: QuerySet[Any, Any]
         if self._is_all_time:
             rows = Analysis.objects.filter(asset__in=self._machines).values_list("pk", *TOTALS)
         else:
-            rows = (
-                self._whole(with_years=True).values_list("machine").annotate(*(Sum(name) for name in TOTALS))
-            )
-        found = {row[0]: Totals._make(row[1:]) for row in rows if any(row[1:])}
-        for _month, machine_ids, _site_ids, sums in self._cut_months:
-            for pk, each in zip(machine_ids, sums, strict=True):
-                if any(totals := totals_in(each)):
-                    found[pk] = found[pk] + totals if pk in found else totals
+            rows = self._whole_periods(with_years=True).values_list("machine").annotate(*_sums_of(TOTALS))
+        found = {}
+        for machine_id, *values in rows:
+            if any(values):
+                found[machine_id] = Totals._make(values)
+
+        for month in self._cut_months:
+            for machine_id, sums in zip(month.machine_ids, month.sums, strict=True):
+                totals = totals_in(sums)
+                if any(totals):
+                    found[machine_id] = found[machine_id] + totals if machine_id in found else totals
         return found
 
-    def by_site_and_period(self) -> dict[tuple[int, date], Floats]:
-        """By the first day of each month. Where that `is_by_year`, whole years may stand for their months."""
-        if (self._until - self._since).days > 365 * (MAX_YEARS_BY_MONTH - 1):
+    def by_site_and_period(self) -> list[SiteSums]:
+        """By month. Where the result `is_by_year`, whole years may stand for their months."""
+        may_be_by_year = (self._until - self._since).days > 365 * (MAX_YEARS_BY_MONTH - 1)
+        if may_be_by_year:
             found = self._by_site_and_period(with_years=True)
-            if is_by_year([first for _site, first in found]):
+            if is_by_year([row.first_day for row in found]):
                 return found
         return self._by_site_and_period(with_years=False)
 
-    def _by_site_and_period(self, *, with_years: bool) -> dict[tuple[int, date], Floats]:
-        rows = self._whole(with_years=with_years).values_list("machine__site", "first_day")
-        found = {
-            (row[0], row[1]): np.array(row[2:], dtype=np.float64)
-            for row in rows.annotate(*(Sum(name) for name in SUMS))
-        }
-        for month, _machine_ids, site_ids, sums in self._cut_months:
-            for site_id in set(site_ids):
-                if (of_site := sums[np.equal(site_ids, site_id)].sum(axis=0)).any():
-                    found[site_id, month] = of_site
+    def _by_site_and_period(self, *, with_years: bool) -> list[SiteSums]:
+        rows = self._whole_periods(with_years=with_years).values_list("machine__site", "first_day")
+        found = []
+        for site_id, first_day, *sums in rows.annotate(*_sums_of(SUMS)):
+            found.append(SiteSums(site_id, first_day, np.array(sums, dtype=np.float64)))
+
+        for month in self._cut_months:
+            for site_id in set(month.site_ids):
+                of_site = month.sums[np.equal(month.site_ids, site_id)].sum(axis=0)
+                if of_site.any():
+                    found.append(SiteSums(site_id, month.first_day, of_site))
         return found
 
-    def _whole(self, *, with_years: bool) -> QuerySet[PeriodTotal]:
-        """The months, or years and months, that lie wholly in the period."""
-        start, end = month_after(self._since - DAY), month_after(self._until + DAY, 0)
-        first_year, end_year = date((start - DAY).year + 1, 1, 1), date(end.year, 1, 1)
-        if not (with_years and first_year < end_year):
-            return self._rows.filter(_of(MONTH, start, end))
+    def _whole_periods(self, *, with_years: bool) -> QuerySet[PeriodTotal]:
+        """The months, or the years and the remaining months, that lie wholly in the period."""
+        months_start = month_after(self._since - DAY)
+        months_end = (self._until + DAY).replace(day=1)
+        years_start = date((months_start - DAY).year + 1, 1, 1)
+        years_end = date(months_end.year, 1, 1)
+        if not with_years or years_start >= years_end:
+            return self._rows.filter(_periods_between(MONTH, months_start, months_end))
         return self._rows.filter(
-            _of(YEAR, first_year, end_year) | _of(MONTH, start, first_year) | _of(MONTH, end_year, end)
+            _periods_between(YEAR, years_start, years_end)
+            | _periods_between(MONTH, months_start, years_start)
+            | _periods_between(MONTH, years_end, months_end)
         )
 
     @cached_property
-    def _cut_months(self) -> list[tuple[date, tuple[int, ...], tuple[int, ...], Floats]]:
-        """Those of which the period takes only some days, with the machines, their sites, and a row of sums each."""
-        ends = ((self._since, self._since), (self._until + DAY, self._until))
+    def _cut_months(self) -> list[_CutMonth]:
+        first_days = set()
+        if self._since.day != 1:
+            first_days.add(self._since.replace(day=1))
+        if (self._until + DAY).day != 1:
+            first_days.add(self._until.replace(day=1))
+
         found = []
-        for month in {month_after(day, 0) for edge, day in ends if edge.day != 1}:
-            if rows := self._rows.filter(months=MONTH, first_day=month).values_list(
-                "machine", "machine__site", "days"
-            ):
+        for first_day in first_days:
+            stored = self._rows.filter(months=MONTH, first_day=first_day)
+            rows = list(stored.values_list("machine", "machine__site", "days"))
+            if rows:
                 machine_ids, site_ids, packed = zip(*rows, strict=True)
-                stored = np.frombuffer(b"".join(map(zlib.decompress, packed)), "<f8").reshape(
-                    len(rows), -1, len(SUMS)
-                )
-                sums = Days(month, stored.swapaxes(0, 1)).summed(self._since, self._until)
-                found.append((month, machine_ids, site_ids, sums))
+                sums = Days(first_day, _unpack_days(packed)).summed(self._since, self._until)
+                found.append(_CutMonth(first_day, machine_ids, site_ids, sums))
         return found
 
 
-def _of(months: int, start: date, end: date) -> Q:
-    return Q(months=months, first_day__gte=start, first_day__lt=end) if start < end else Q(pk__in=[])
+def _sums_of(columns: Sequence[str]) -> list[Sum[Any]]:
+    return [Sum(column) for column in columns]
+
+
+def _unpack_days(packed: Sequence[bytes]) -> Floats:
+    """One month of several machines, as an array by day, machine and column."""
+    unpacked = b"".join(zlib.decompress(days) for days in packed)
+    by_machine = np.frombuffer(unpacked, "<f8").reshape(len(packed), -1, len(SUMS))
+    return by_machine.swapaxes(0, 1)
+
+
+def _periods_between(months: int, start: date, end: date) -> Q:
+    if start >= end:
+        return Q(pk__in=[])
+    return Q(months=months, first_day__gte=start, first_day__lt=end)

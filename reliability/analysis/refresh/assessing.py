@@ -1,76 +1,86 @@
 """Works out what the log says of each machine and component: totals, lives, fits and trend. It stores nothing.
 
-The advice is a second step, in `advising`, which needs only what is worked out here.
+The advice is a second step, in `storing`, because it also needs what like assets have said.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from plant.assets.models import inherited
 from plant.downtime.clock import Clock
 from plant.downtime.machine_log import MachineLog
-from plant.timekeeping.periods import HOUR, YEAR_DAYS, Periods
+from plant.timekeeping.periods import HOUR, YEAR_DAYS
+from reliability.analysis.advice.basis import AdviceBasis, RestsOn
 from reliability.analysis.advice.costs import costing_of, durations_of, failure_cost_of
-from reliability.analysis.advice.notes import CAUTIONS, notes_on_log
-from reliability.analysis.lives.history import Breakdown, History, Life, merged, series_of
-from reliability.analysis.lives.silences import silences_of
+from reliability.analysis.advice.notes.on_log import LogFacts, notes_on_log
+from reliability.analysis.lives.history import History, Life, series_of
+from reliability.analysis.lives.silences import Silence, silences_of
 from reliability.analysis.models import METHOD, Analysis, AnalysisSettings, LeftOut
 from reliability.analysis.models.choices import Basis
-from reliability.analysis.models.results import FRESH_FOR, FRESH_WHILE_DOWN, packed, packed_lives
+from reliability.analysis.models.results import FRESH_FOR, FRESH_WHILE_DOWN
+from reliability.analysis.models.stored_forms import pack_grid, pack_lives
 from reliability.analysis.totals.days import Days, days_of
-from reliability.analysis.totals.sums import ALL_TIME, Totals, downtime_between, totals_between
+from reliability.analysis.totals.modes import totals_by_mode, unassigned_totals
+from reliability.analysis.totals.sums import ALL_TIME, Totals, totals_between
 from reliability.methods import Fits, Law, fit, fit_many, trend
+from reliability.methods.estimation.fitting import Method
+from reliability.methods.estimation.ranks import Ranks
 from reliability.methods.estimation.trends import MIN_FAILURES_FOR_TREND
 from reliability.methods.replacement.evidence import shape_evidence
+from reliability.methods.replacement.policies import Objective
 
 YEAR = YEAR_DAYS * 86_400
 
 
 @dataclass(frozen=True)
 class Assessment:
+    """The unsaved analyses of one machine and its components, and the machine's totals for each day."""
+
     log: MachineLog
     analyses: list[Analysis]
-    # The machine's.
     days: Days
 
 
-def histories_of(logs: list[MachineLog], only: Container[int] | None = None) -> list[list[History]]:
-    """For each log, its machine's history and its components'; or `only` those with these ids."""
-    asset_ids = [asset.pk for log in logs for asset in log.equipment]
-    left_out = dict(LeftOut.objects.filter(event__asset__in=asset_ids).values_list("event", "renewed"))
-    return [
-        [History(clock, asset, left_out) for asset in clock.log.equipment if only is None or asset.pk in only]
-        for clock in map(Clock, logs)
-    ]
-
-
 def assess(logs: list[MachineLog]) -> list[Assessment]:
-    by_machine = histories_of(logs)
-    every = [history for histories in by_machine for history in histories]
-    settings = {
-        each.asset_id: each
-        for each in AnalysisSettings.objects.filter(asset__in=[each.asset.pk for each in every])
-    }
-    fits, usual = iter(fit_many(history.sample for history in every)), AnalysisSettings()
+    histories_by_machine = histories_of(logs)
+    all_histories = []
+    for histories in histories_by_machine:
+        all_histories += histories
+
+    # The solvers are fastest when they take all the histories at once.
+    asset_ids = [history.asset.pk for history in all_histories]
+    all_fits = fit_many(history.sample for history in all_histories)
+    fits = dict(zip(asset_ids, all_fits, strict=True))
+    settings = {stored.asset_id: stored for stored in AnalysisSettings.objects.filter(asset__in=asset_ids)}
+
     assessments = []
-    for log, histories in zip(logs, by_machine, strict=True):
-        analyses = [_analysis(each, next(fits), settings.get(each.asset.pk, usual)) for each in histories]
-        whole = next(each for each in histories if each.asset == log.machine)
-        silences = [silence.as_note(log.site.zone) for silence in silences_of(whole.clock)]
-        for analysis in analyses:
-            analysis.notes += silences
-        assessments.append(Assessment(log, analyses, days_of(whole, failure_costs_of(analyses))))
+    for log, histories in zip(logs, histories_by_machine, strict=True):
+        assessments.append(_assess_machine(log, histories, fits, settings))
     return assessments
 
 
+def histories_of(logs: list[MachineLog], only: Container[int] | None = None) -> list[list[History]]:
+    """For each log, the histories of its machine and its components; or `only` those with these ids."""
+    asset_ids = []
+    for log in logs:
+        asset_ids += [asset.pk for asset in log.equipment]
+    left_out = dict(LeftOut.objects.filter(event__asset__in=asset_ids).values_list("event", "renewed"))
+
+    histories_by_machine = []
+    for log in logs:
+        clock = Clock(log)
+        wanted = [asset for asset in log.equipment if only is None or asset.pk in only]
+        histories_by_machine.append([History(clock, asset, left_out) for asset in wanted])
+    return histories_by_machine
+
+
 def failure_costs_of(analyses: Iterable[Analysis]) -> dict[int, float]:
-    """By asset, where that is an amount of money."""
-    return {each.pk: each.failure_cost for each in analyses if each.failure_cost}
+    """The cost of a failure by the asset's id, where that is known in money."""
+    return {analysis.pk: analysis.failure_cost for analysis in analyses if analysis.failure_cost}
 
 
 def trend_series(lives: list[Life]) -> dict[str, Any]:
@@ -86,121 +96,130 @@ def trend_series(lives: list[Life]) -> dict[str, Any]:
     }
 
 
-def _analysis(history: History, fits: Fits, settings: AnalysisSettings) -> Analysis:
-    log, asset, lives = history.clock.log, history.asset, history.sample
+def _assess_machine(
+    log: MachineLog,
+    histories: list[History],
+    fits: Mapping[int, Fits],
+    settings: Mapping[int, AnalysisSettings],
+) -> Assessment:
+    [of_machine] = [history for history in histories if history.asset == log.machine]
+    silences = silences_of(of_machine.clock)
+    default_settings = AnalysisSettings()
+    analyses = []
+    for history in histories:
+        asset_id = history.asset.pk
+        analyses.append(
+            _assess_asset(history, fits[asset_id], settings.get(asset_id, default_settings), silences)
+        )
+    return Assessment(log, analyses, days_of(of_machine, failure_costs_of(analyses)))
+
+
+def _assess_asset(
+    history: History, fits: Fits, settings: AnalysisSettings, silences: list[Silence]
+) -> Analysis:
     [totals] = totals_between(history, ALL_TIME)
-    # The breakdowns that name none of its components.
-    unassigned = [
-        each for each in history.breakdowns if {part.stop.asset_id for part in each.parts} == {asset.pk}
-    ]
-    by_components = len(unassigned) < len(history.breakdowns) / 2
-    series = trend_series(history.lives)
-    tendency = trend(series["times"], series["end"])
-    notes = notes_on_log(history, tendency)
-    # Like assets would learn a false shape from booked dates, or from a machine's mix of components.
-    misleads = by_components or history.has_coarse_dates or any(note["code"] in CAUTIONS for note in notes)
-    evidence = None if misleads else shape_evidence(lives)
-
-    now = _instant(log.now)
-    ended = history.windows[-1][1] if history.windows and not history.running_today else None
-    down = any(stop.still_down for stop in log.stops)
-    return Analysis(
-        asset=asset,
-        machine_pk=log.machine.pk,
-        history_version=log.machine.history_version,
-        method=METHOD,
-        as_of=now,
-        expires=now + (FRESH_WHILE_DOWN if down else FRESH_FOR) if log.kept_up else None,
+    analysis = Analysis(
+        asset=history.asset,
         **totals._asdict(),
-        failures=len(lives.failures),
+        failures=len(history.sample.failures),
         age=history.age,
-        running_by=log.calendar.text if history.running_today and not down else "",
-        running_rate=history.clock.usual_rate,
-        records_end=None if ended is None else _instant(ended),
-        pool=f"{asset.equipment_class_id}{'-invented' * log.site.invented}"
-        if asset.equipment_class_id
-        else "",
-        evidence=packed(evidence) if asset.equipment_class_id else None,
-        notes=notes,
-        life_hours=packed_lives(history.lives),
-        detail={
-            **fits.as_dict(),
-            "trend": tendency.as_dict(),
-            "modes": _modes(history),
-            "unassigned": {"breakdowns": len(unassigned), "hours": _downtime(history, unassigned)},
-            "basis": {**_basis(history, totals, settings), "by_components": by_components},
-        },
+        life_hours=pack_lives(history.lives),
+        detail={},
     )
+    analysis.fits = fits
+    analysis.modes = totals_by_mode(history)
+    analysis.unassigned = unassigned_totals(history)
+    by_components = analysis.unassigned.breakdowns < len(history.breakdowns) / 2
+    analysis.basis = _advice_basis(history, totals, settings, by_components=by_components)
+
+    series = trend_series(history.lives)
+    analysis.trend = trend(series["times"], series["end"])
+    analysis.notes = [note.as_json() for note in notes_on_log(LogFacts(history, analysis.trend, silences))]
+    _set_freshness(analysis, history)
+    _set_pool(analysis, history)
+    return analysis
 
 
-def _basis(history: History, totals: Totals, settings: AnalysisSettings) -> dict[str, Any]:
-    """All that the advice needs besides the lives."""
+def _set_freshness(analysis: Analysis, history: History) -> None:
+    """Records what the analysis was worked out from, and for how long it holds."""
+    log = history.clock.log
+    analysis.machine_pk = log.machine.pk
+    analysis.history_version = log.machine.history_version
+    analysis.method = METHOD
+    analysis.as_of = _moment(log.now)
+
+    is_down = any(stop.still_down for stop in log.stops)
+    if log.kept_up:
+        analysis.expires = analysis.as_of + (FRESH_WHILE_DOWN if is_down else FRESH_FOR)
+    analysis.running_rate = history.clock.usual_rate
+    if history.running_today and not is_down:
+        analysis.running_by = log.calendar.text
+    if history.windows and not history.running_today:
+        _start, end = history.windows[-1]
+        analysis.records_end = _moment(end)
+
+
+def _set_pool(analysis: Analysis, history: History) -> None:
+    """An asset that has a class offers what its lives say about the shape to the rest of that class."""
+    class_id = history.asset.equipment_class_id
+    if not class_id:
+        return
+    analysis.pool = f"{class_id}-invented" if history.clock.log.site.invented else str(class_id)
+    # Like assets would learn a false shape from misleading dates, or from a machine's mix of components.
+    if not analysis.dates_mislead and not analysis.basis.by_components:
+        analysis.evidence = pack_grid(shape_evidence(history.sample))
+
+
+def _advice_basis(
+    history: History, totals: Totals, settings: AnalysisSettings, *, by_components: bool
+) -> AdviceBasis:
     log = history.clock.log
     lineage = log.lineage(history.asset)
-    renewals = [
-        (each.end - each.start) / HOUR
-        for each in history.renewals
-        if each.stop.asset_id == history.asset.pk and each.stop.end
-    ]
     planned_hours = (
-        settings.planned_hours
-        or inherited("planned_hours", lineage)
-        or (float(np.mean(renewals)) if renewals else None)
+        settings.planned_hours or inherited("planned_hours", lineage) or _mean_renewal_hours(history)
     )
-    hours = {"planned_hours": planned_hours, "repair_hours": totals.mttr}
-    law: Law | None = None
-    if settings.basis == Basis.STATED:
-        law = settings.stated_law
-    elif settings.basis == Basis.PINNED:
-        how: dict[str, Any] = {
-            "families": [settings.family],
-            "method": settings.method,
-            "ranks": settings.ranks,
-        }
-        law = fit(history.sample, **how)[settings.family].law
     years = sum(end - start for start, end in history.windows) / YEAR
-    return {
-        "rests_on": settings.basis,
-        "law": law and law.as_dict(),
-        "family": settings.family,
-        "source": settings.source,
-        "objective": settings.objective,
-        "costs": costing_of(log.site, lineage, **hours).as_dict(),
-        "failure_cost": failure_cost_of(lineage, totals.mttr),
-        "durations": durations_of(log.site, **hours).as_dict(),
-        "calendar": log.calendar.text,
-        "usual_rate": history.clock.usual_rate,
-        "hours_a_year": totals.operating_hours / years if years else None,
-        "running_today": history.running_today,
-        "coarse_dates": history.has_coarse_dates,
-    }
-
-
-def _downtime(history: History, breakdowns: list[Breakdown]) -> float:
-    return float(downtime_between(breakdowns, Periods(history.windows), ALL_TIME)[0]) if breakdowns else 0.0
-
-
-def _modes(history: History) -> list[dict[str, Any]]:
-    """Each failure mode's breakdowns and lives, the commonest first."""
-    by_mode = defaultdict(list)
-    for part in history.logged:
-        if part.stop.mode_id:
-            by_mode[part.stop.mode_id].append(part)
-    ended = Counter(
-        mode
-        for life in history.lives
-        if life.failed
-        for mode in {part.stop.mode_id for part in life.ended_by}
+    return AdviceBasis(
+        rests_on=cast(RestsOn, settings.basis),
+        objective=cast(Objective, settings.objective),
+        family=settings.family,
+        source=settings.source,
+        law=_chosen_distribution(history, settings),
+        costs=costing_of(log.site, lineage, planned_hours=planned_hours, repair_hours=totals.mttr),
+        durations=durations_of(log.site, planned_hours=planned_hours, repair_hours=totals.mttr),
+        failure_cost=failure_cost_of(lineage, totals.mttr),
+        calendar=log.calendar.text,
+        usual_rate=history.clock.usual_rate,
+        hours_a_year=totals.operating_hours / years if years else None,
+        running_today=history.running_today,
+        coarse_dates=history.has_coarse_dates,
+        by_components=by_components,
     )
-    modes: list[dict[str, Any]] = []
-    for mode_id, parts in by_mode.items():
-        breakdowns = merged(parts)
-        lives = {"failures": ended[mode_id], "suspensions": len(history.lives) - ended[mode_id]}
-        modes.append(
-            {"id": mode_id, "breakdowns": len(breakdowns), "hours": _downtime(history, breakdowns), **lives}
+
+
+def _mean_renewal_hours(history: History) -> float | None:
+    """How long the asset's own renewals took, where the log says."""
+    hours = []
+    for renewal in history.renewals:
+        if renewal.stop.asset_id == history.asset.pk and renewal.stop.end:
+            hours.append((renewal.end - renewal.start) / HOUR)
+    return float(np.mean(hours)) if hours else None
+
+
+def _chosen_distribution(history: History, settings: AnalysisSettings) -> Law | None:
+    """The one that an engineer has stated or pinned."""
+    if settings.basis == Basis.STATED:
+        return settings.stated_law
+    if settings.basis == Basis.PINNED:
+        fits = fit(
+            history.sample,
+            families=[settings.family],
+            method=cast(Method, settings.method),
+            ranks=cast(Ranks, settings.ranks),
         )
-    return sorted(modes, key=lambda mode: -mode["breakdowns"])
+        return fits[settings.family].law
+    return None
 
 
-def _instant(seconds: float) -> datetime:
+def _moment(seconds: float) -> datetime:
     return datetime.fromtimestamp(round(seconds), UTC)

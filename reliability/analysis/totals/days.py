@@ -12,15 +12,17 @@ from numpy.typing import NDArray
 from plant.downtime.clock import Placed
 from plant.timekeeping.local_time import month_after, start_of_day
 from plant.timekeeping.periods import Floats, Periods
-from reliability.analysis.lives.history import Breakdown, History
+from reliability.analysis.lives.breakdowns import Breakdown
+from reliability.analysis.lives.history import History
 
-from .sums import TOTALS, Totals, breakdown_columns, columns_between
+from .sums import TOTALS, Totals, breakdown_columns, columns_between, sum_by_period
 
 
 class Spending(NamedTuple):
-    """On breakdowns: each at its logged cost, or else at its asset's cost of a failure."""
+    """What breakdowns cost: each at its logged cost, or else at its asset's cost of a failure."""
 
     cost: float = 0.0
+    # How many of them have a cost of their own, have their asset's, and have none.
     costs_logged: int = 0
     costs_estimated: int = 0
     costs_unknown: int = 0
@@ -36,7 +38,7 @@ _TYPES = (*Totals.__annotations__.values(), *Spending.__annotations__.values())
 
 
 def typed(sums: Floats) -> list[float]:
-    """With the counts as whole numbers."""
+    """A row of sums as Python's numbers, with the counts as whole numbers."""
     return [kind(value) for kind, value in zip(_TYPES, sums.tolist(), strict=True)]
 
 
@@ -79,8 +81,12 @@ def days_of(history: History, failure_costs: Mapping[int, float]) -> Days:
     """`failure_costs` are by asset, for the breakdowns that have no cost of their own."""
     if not history.windows:
         return NO_DAYS
-    last = max([history.windows[-1][1], *(each.end for each in history.breakdowns if each.date_only)])
-    first, edges = _midnights(history.windows[0][0], last, history.clock.log.site.zone)
+    start, end = history.windows[0][0], history.windows[-1][1]
+    # The hours of a stop with only a date count in full, even past the end of the records.
+    for breakdown in history.breakdowns:
+        if breakdown.date_only:
+            end = max(end, breakdown.end)
+    first, edges = _midnights(start, end, history.clock.log.site.zone)
     columns = [*columns_between(history, edges), *_spending(history.breakdowns, failure_costs, edges)]
     return Days(first, np.column_stack(columns))
 
@@ -89,7 +95,8 @@ def days_of_breakdowns(breakdowns: Sequence[Breakdown], windows: Periods, zone: 
     """For a site or group, which has no operating hours."""
     if not breakdowns:
         return NO_DAYS
-    first, edges = _midnights(breakdowns[0].at, max(max(each.at, each.end) for each in breakdowns), zone)
+    end = max(max(breakdown.at, breakdown.end) for breakdown in breakdowns)
+    first, edges = _midnights(breakdowns[0].at, end, zone)
     no_hours = np.zeros(len(edges) - 1)
     columns = [
         *breakdown_columns(breakdowns, windows, edges),
@@ -100,45 +107,52 @@ def days_of_breakdowns(breakdowns: Sequence[Breakdown], windows: Periods, zone: 
     return Days(first, np.column_stack(columns))
 
 
-def _costed(parts: list[Placed]) -> list[Placed]:
-    """Of one breakdown's events: those with a cost, and one for each asset that has none."""
-    priced = [each for each in parts if each.stop.cost is not None]
-    bare = {each.stop.asset_id: each for each in reversed(parts)}
-    for each in priced:
-        bare.pop(each.stop.asset_id, None)
-    return [*priced, *bare.values()]
-
-
 def _spending(
     breakdowns: Sequence[Breakdown], failure_costs: Mapping[int, float], edges: Floats
 ) -> list[Floats]:
-    logged = [
-        part for each in breakdowns for part in (each.parts if len(each.parts) == 1 else _costed(each.parts))
-    ]
-    own = np.array([each.stop.cost for each in logged], dtype=np.float64)
-    usual = np.array([failure_costs.get(each.stop.asset_id) for each in logged], dtype=np.float64)
-    has_own, has_usual = ~np.isnan(own), ~np.isnan(usual)
-    days = np.searchsorted(edges, [each.at for each in logged], "right")
-    weights = (
-        np.where(has_own, own, np.nan_to_num(usual)),
-        has_own,
-        ~has_own & has_usual,
-        ~has_own & ~has_usual,
-    )
-    return [np.bincount(days, each, minlength=len(edges) + 1)[1:-1].astype(np.float64) for each in weights]
+    """An array for each field of `Spending`, with a value for each day."""
+    charged = []
+    for breakdown in breakdowns:
+        charged += _charged_events(breakdown)
+    moments = np.array([placed.at for placed in charged])
+    # A missing cost becomes NaN.
+    own_costs = np.array([placed.stop.cost for placed in charged], dtype=np.float64)
+    usual_costs = np.array([failure_costs.get(placed.stop.asset_id) for placed in charged], dtype=np.float64)
+
+    is_logged = ~np.isnan(own_costs)
+    is_estimated = ~is_logged & ~np.isnan(usual_costs)
+    is_unknown = ~is_logged & ~is_estimated
+    costs = np.where(is_logged, own_costs, np.nan_to_num(usual_costs))
+    columns = (costs, is_logged, is_estimated, is_unknown)
+    return [sum_by_period(moments, edges, column).astype(np.float64) for column in columns]
+
+
+def _charged_events(breakdown: Breakdown) -> list[Placed]:
+    """Its events that have a cost, and one more for each asset on which none has. So no failure is costed twice."""
+    if len(breakdown.parts) == 1:
+        return breakdown.parts
+    charged = [placed for placed in breakdown.parts if placed.stop.cost is not None]
+    charged_assets = {placed.stop.asset_id for placed in charged}
+    for placed in breakdown.parts:
+        if placed.stop.asset_id not in charged_assets:
+            charged.append(placed)
+            charged_assets.add(placed.stop.asset_id)
+    return charged
 
 
 def dates_of(instants: Sequence[float], zone: tzinfo) -> NDArray[np.datetime64]:
+    """The local date of each instant."""
     if not instants:
         return np.array([], dtype="datetime64[D]")
     first, edges = _midnights(min(instants), max(instants), zone)
-    return np.asarray(np.datetime64(first) + (np.searchsorted(edges, instants, "right") - 1))
+    days_since_first = np.searchsorted(edges, instants, "right") - 1
+    return np.asarray(np.datetime64(first) + days_since_first)
 
 
 def _midnights(first: float, last: float, zone: tzinfo) -> tuple[date, Floats]:
-    """Those of the whole months that hold the two instants, with the one that ends the last month."""
-    start, end = (datetime.fromtimestamp(at, zone).date() for at in (first, last))
-    start, end = month_after(start, 0), month_after(end)
+    """The first day of the month of `first`, and every midnight from then to the end of the month of `last`."""
+    start = datetime.fromtimestamp(first, zone).date().replace(day=1)
+    end = month_after(datetime.fromtimestamp(last, zone).date())
     years = np.concatenate([_midnights_of(year, zone) for year in range(start.year, end.year + 1)])
     skipped = (start - date(start.year, 1, 1)).days
     return start, years[skipped : skipped + (end - start).days + 1]

@@ -1,18 +1,19 @@
 """Figures for what stands above the machines: a group's own breakdowns, and its availability as a whole."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Container, Iterable
 from datetime import date, datetime
+from itertools import chain
 
 import numpy as np
 
 from plant.assets.models import Asset, Level
 from plant.downtime.clock import Clock, Placed
-from plant.downtime.machine_log import Stop, read_logs
+from plant.downtime.machine_log import read_logs
 from plant.downtime.models import Kind
 from plant.timekeeping.local_time import end_of_day, start_of_day
 from plant.timekeeping.periods import Periods
-from reliability.analysis.lives.history import inside, merged
+from reliability.analysis.lives.breakdowns import inside, merged
 
 from .days import Days, days_of_breakdowns
 from .sums import Totals
@@ -21,13 +22,12 @@ from .sums import Totals
 def own_breakdowns(group_ids: Iterable[int], now: datetime) -> dict[Asset, Days]:
     """The breakdowns that were logged on a site or group itself, such as a power cut."""
     found = {}
-    for clock in map(Clock, read_logs(group_ids, now)):
-        group = clock.log.machine
+    for log in read_logs(group_ids, now):
+        clock, group = Clock(log), log.machine
         windows = clock.windows(group)
-        logged = [each for each in clock.of_kind[Kind.BREAKDOWN] if each.stop.asset_id == group.pk]
-        found[group] = days_of_breakdowns(
-            merged(inside(windows, logged)), Periods(windows), clock.log.site.zone
-        )
+        logged = [placed for placed in clock.of_kind[Kind.BREAKDOWN] if placed.stop.asset_id == group.pk]
+        breakdowns = merged(inside(windows, logged))
+        found[group] = days_of_breakdowns(breakdowns, Periods(windows), log.site.zone)
     return found
 
 
@@ -42,52 +42,66 @@ def availability_as_a_whole(
     end = end_of_day(until, group.site.zone).timestamp() if until else np.inf
     wanted &= Periods([(start, min(end, clock.log.now))])
 
-    stopped = structure.down(group, lambda stop: True)
+    stopped = structure.down(group, set(Kind))
+    stopped_by_breakdowns = structure.down(group, {Kind.BREAKDOWN})
+    stopped_by_the_rest = structure.down(group, set(Kind) - {Kind.BREAKDOWN})
     # A breakdown also stops the group when it strikes while the standby is out for another reason.
-    lost = structure.down(group, _is_breakdown) | (
-        stopped - structure.down(group, lambda stop: not _is_breakdown(stop))
-    )
-    operating = (wanted - stopped - _periods(clock.placed)).hours
-    return Totals(operating_hours=operating, lost_hours=(wanted & lost).hours).availability
+    lost = stopped_by_breakdowns | (stopped - stopped_by_the_rest)
+    operating = wanted - stopped - _periods(clock.placed)
+    return Totals(operating_hours=operating.hours, lost_hours=(wanted & lost).hours).availability
 
 
 class _Structure:
+    """The groups and machines under one group, each with its clock."""
+
     def __init__(self, top: Asset, now: datetime) -> None:
         nodes = list(Asset.objects.within(top).exclude(level=Level.COMPONENT))
         self._members = defaultdict(list)
         for node in nodes:
             self._members[node.parent_id].append(node)
-        self.clocks = {log.machine.pk: Clock(log) for log in read_logs([node.pk for node in nodes], now)}
+        logs = read_logs([node.pk for node in nodes], now)
+        self.clocks = {log.machine.pk: Clock(log) for log in logs}
+
+        # When each was in service and its log was kept. A group is there while any of its members is.
         self.present: dict[int, Periods] = {}
-        for node in sorted(nodes, key=lambda node: -len(node.path)):
+        deepest_first = sorted(nodes, key=lambda node: -len(node.path))
+        for node in deepest_first:
             if node.level == Level.MACHINE:
                 self.present[node.pk] = Periods(self.clocks[node.pk].windows(node))
             else:
-                members = self._members[node.pk]
-                self.present[node.pk] = Periods(
-                    each for member in members for each in self.present[member.pk]
-                )
+                self.present[node.pk] = _union(self._members_present(node))
 
-    def down(self, node: Asset, counts: Callable[[Stop], bool]) -> Periods:
-        placed = self.clocks[node.pk].placed
-        own = _periods(
-            each for each in placed if counts(each.stop) and each.stop.asset_id not in node.ancestor_ids
-        )
-        members = self._members[node.pk]
-        down = [self.down(member, counts) & self.present[member.pk] for member in members]
+    def down(self, node: Asset, kinds: Container[str]) -> Periods:
+        """When stops of these kinds, on the node or under it, stopped it."""
+        own_stops = []
+        for placed in self.clocks[node.pk].placed:
+            if placed.stop.kind in kinds and placed.stop.asset_id not in node.ancestor_ids:
+                own_stops.append(placed)
+        members_down = [
+            self.down(member, kinds) & self.present[member.pk] for member in self._members[node.pk]
+        ]
         if not node.needs:
-            return Periods(stretch for each in (own, *down) for stretch in each)
+            return _union([_periods(own_stops), *members_down])
+        return _periods(own_stops) | _too_few_up(self._members_present(node), members_down, node.needs)
 
-        def too_few(inside: np.ndarray) -> np.ndarray:
-            there, stopped = inside[: len(members)].sum(axis=0), inside[len(members) :].sum(axis=0)
-            return np.asarray(there - stopped < np.minimum(there, node.needs or 0))
-
-        return own | Periods.where([*(self.present[member.pk] for member in members), *down], too_few)
+    def _members_present(self, node: Asset) -> list[Periods]:
+        return [self.present[member.pk] for member in self._members[node.pk]]
 
 
-def _is_breakdown(stop: Stop) -> bool:
-    return stop.kind == Kind.BREAKDOWN
+def _too_few_up(present: list[Periods], down: list[Periods], needs: int) -> Periods:
+    """While fewer members are there than the group needs, it needs all that are there."""
+
+    def is_down(inside: np.ndarray) -> np.ndarray:
+        there = inside[: len(present)].sum(axis=0)
+        stopped = inside[len(present) :].sum(axis=0)
+        return np.asarray(there - stopped < np.minimum(there, needs))
+
+    return Periods.where([*present, *down], is_down)
+
+
+def _union(several: list[Periods]) -> Periods:
+    return Periods(chain.from_iterable(several))
 
 
 def _periods(stops: Iterable[Placed]) -> Periods:
-    return Periods((each.start, each.end) for each in stops)
+    return Periods((placed.start, placed.end) for placed in stops)

@@ -4,20 +4,28 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from plant.timekeeping.periods import HOUR, Floats, Periods
-from reliability.analysis.lives.history import Breakdown, History
+from reliability.analysis.lives.breakdowns import Breakdown
+from reliability.analysis.lives.history import History
 
 ALL_TIME = np.array([-np.inf, np.inf])
 
 
 class Totals(NamedTuple):
-    """Totals add up, over periods and over machines; the ratios are taken afterwards."""
+    """Totals add up, over periods and over machines; the ratios are taken afterwards.
+
+    >>> totals = Totals(breakdowns=2, repairs=2, repair_hours=10, lost_hours=10, operating_hours=990)
+    >>> totals.mtbf, totals.mttr, totals.availability
+    (495.0, 5.0, 0.99)
+    """
 
     breakdowns: int = 0
     # The breakdowns of known length, and their whole length.
     repairs: int = 0
     repair_hours: float = 0.0
+    # The clock time of the breakdowns.
     downtime_hours: float = 0.0
     # Breakdown hours inside the calendar.
     lost_hours: float = 0.0
@@ -45,10 +53,12 @@ class Totals(NamedTuple):
 
     @property
     def mtbf(self) -> float | None:
+        """Mean time between failures, in operating hours."""
         return self.operating_hours / self.breakdowns if self.breakdowns else None
 
     @property
     def mttr(self) -> float | None:
+        """Mean time to repair."""
         return self.repair_hours / self.repairs if self.repairs else None
 
     @property
@@ -57,6 +67,7 @@ class Totals(NamedTuple):
 
     @property
     def wanted_hours(self) -> float:
+        """The hours that it would have run without breakdowns."""
         return self.operating_hours + self.lost_hours
 
 
@@ -64,49 +75,76 @@ TOTALS = Totals._fields
 
 
 def totals_between(history: History, edges: Floats) -> list[Totals]:
-    """One for each period between two edges. A stop counts where it starts, and its hours where they fall."""
-    columns = columns_between(history, edges)
-    return [Totals(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+    """The totals of each period between two edges, which are in seconds since 1970.
+
+    A breakdown counts in the period in which it starts, and its hours count where they fall.
+    """
+    columns = [column.tolist() for column in columns_between(history, edges)]
+    return [Totals(*row) for row in zip(*columns, strict=True)]
 
 
 def columns_between(history: History, edges: Floats) -> list[Floats]:
-    """The fields of `Totals`, per period."""
+    """An array for each field of `Totals`, with a value for each period."""
     windows = Periods(history.windows)
-    down = Periods(_stretches(history.breakdowns))
-    lost = np.diff((down & history.clock.calendar & windows).seconds_before(edges)) / HOUR
-    operating = np.zeros(len(edges) - 1)
+    down = Periods(_starts_and_ends(history.breakdowns))
+    down_in_calendar = down & history.clock.calendar & windows
+    lost_hours = np.diff(down_in_calendar.seconds_before(edges)) / HOUR
+
+    operating_hours = np.zeros(len(edges) - 1)
     for start, end in history.windows:
-        operating += np.diff(history.clock.hours_at(np.clip(edges, start, end)))
-    return [*breakdown_columns(history.breakdowns, windows, edges), lost, operating]
+        operating_hours += np.diff(history.clock.hours_at(np.clip(edges, start, end)))
+    return [*breakdown_columns(history.breakdowns, windows, edges), lost_hours, operating_hours]
 
 
 def breakdown_columns(breakdowns: Sequence[Breakdown], windows: Periods, edges: Floats) -> list[Floats]:
-    """The first four fields of `Totals`, per period."""
-    periods = np.searchsorted(edges, [each.at for each in breakdowns], "right")
-    known = np.array([each.length_known for each in breakdowns], dtype=bool)
-    hours = np.diff(_stretches(breakdowns))[:, 0] / HOUR
-    count, repairs, repair_hours = (
-        np.bincount(where, weights, minlength=len(edges) + 1)[1:-1]
-        for where, weights in ((periods, None), (periods[known], None), (periods[known], hours[known]))
-    )
-    return [count, repairs, repair_hours.astype(np.float64), downtime_between(breakdowns, windows, edges)]  # type: ignore[list-item]
+    """As `columns_between`, for the four fields of `Totals` that need no calendar."""
+    moments = np.array([breakdown.at for breakdown in breakdowns])
+    is_known = np.array([breakdown.length_known for breakdown in breakdowns], dtype=bool)
+    starts, ends = _starts_and_ends(breakdowns).T
+    hours = (ends - starts) / HOUR
+    return [
+        sum_by_period(moments, edges),
+        sum_by_period(moments[is_known], edges),
+        sum_by_period(moments[is_known], edges, hours[is_known]).astype(np.float64),
+        downtime_between(breakdowns, windows, edges),
+    ]
+
+
+def sum_by_period(moments: ArrayLike, edges: Floats, weights: ArrayLike | None = None) -> Floats:
+    """Counts the moments between each two edges, or sums their weights. Those outside the edges are left out.
+
+    >>> sum_by_period([1, 2, 12, 25], edges=np.array([0, 10, 20])).tolist()
+    [2, 1]
+    """
+    periods = np.searchsorted(edges, np.asarray(moments), "right")
+    sums = np.bincount(periods, weights, minlength=len(edges) + 1)
+    return np.asarray(sums[1:-1])
 
 
 def downtime_between(breakdowns: Sequence[Breakdown], windows: Periods, edges: Floats) -> Floats:
-    stretches, dated = _stretches(breakdowns), np.array([each.date_only for each in breakdowns], dtype=bool)
-    timed = Periods(stretches[~dated]) & windows
-    # A dated stop's place in time is a convention, so its hours count in full, whatever they overlap.
-    return np.diff(timed.seconds_before(edges) + _seconds_before(stretches[dated], edges)) / HOUR
+    """The hours of downtime between each two edges."""
+    stretches = _starts_and_ends(breakdowns)
+    is_date_only = np.array([breakdown.date_only for breakdown in breakdowns], dtype=bool)
+    timed = Periods(stretches[~is_date_only]) & windows
+    # The time of day of a stop with only a date is made up. So its hours count in full, whatever they overlap.
+    seconds = timed.seconds_before(edges) + _overlapping_seconds_before(stretches[is_date_only], edges)
+    return np.diff(seconds) / HOUR
 
 
-def _stretches(breakdowns: Sequence[Breakdown]) -> Floats:
-    return np.array([[each.start for each in breakdowns], [each.end for each in breakdowns]]).T
+def _starts_and_ends(breakdowns: Sequence[Breakdown]) -> Floats:
+    starts = [breakdown.start for breakdown in breakdowns]
+    ends = [breakdown.end for breakdown in breakdowns]
+    return np.array([starts, ends]).T
 
 
-def _seconds_before(stretches: Floats, edges: Floats) -> Floats:
-    """Summed over stretches that may overlap."""
-    if not len(stretches):
+def _overlapping_seconds_before(stretches: Floats, edges: Floats) -> Floats:
+    """As `Periods.seconds_before`, but where stretches overlap, each of them counts."""
+    if len(stretches) == 0:
         return np.zeros(len(edges))
-    turns = np.unique(stretches)
-    begun, ended = (np.searchsorted(np.sort(each), turns[:-1], "right") for each in stretches.T)
-    return np.asarray(np.interp(edges, turns, np.append(0, np.cumsum((begun - ended) * np.diff(turns)))))
+    starts, ends = stretches.T
+    # Between two of these moments, the number of stretches that are under way stays the same.
+    moments = np.unique(stretches)
+    begun = np.searchsorted(np.sort(starts), moments[:-1], "right")
+    ended = np.searchsorted(np.sort(ends), moments[:-1], "right")
+    seconds_before_moments = np.append(0, np.cumsum((begun - ended) * np.diff(moments)))
+    return np.asarray(np.interp(edges, moments, seconds_before_moments))

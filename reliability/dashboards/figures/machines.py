@@ -1,4 +1,4 @@
-"""The machines by downtime: their table, each with the advice that speaks for it, and their Pareto charts."""
+"""The machines by downtime: their table, each with its advice, and their Pareto charts."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from reliability.analysis.models import Analysis
 from reliability.analysis.pages import wording
 from reliability.analysis.pages.charts.paretos import PARETO_BARS, Share
 from reliability.analysis.totals.sums import Totals
+from reliability.methods import Verdict
 
 from .scope import Scope
 from .totals import Overview
@@ -24,29 +25,33 @@ class Row:
 
 
 def ranked_machines(scope: Scope, overview: Overview) -> list[int]:
-    if scope.top and scope.top.machine_id:
-        return [scope.top.pk]
-    ranks, nothing = [], Totals()
+    """Their ids, the most downtime first."""
+    if scope.component:
+        return [scope.component.pk]
+    no_totals = Totals()
+    order = {}
     for pk, key in scope.assets.machines().values_list("pk", "key"):
-        totals = overview.by_machine.get(pk, nothing)
-        ranks.append((-totals.downtime_hours, -totals.breakdowns, key, pk))
-    return [rank[-1] for rank in sorted(ranks)]
+        totals = overview.by_machine.get(pk, no_totals)
+        order[pk] = (-totals.downtime_hours, -totals.breakdowns, key, pk)
+    return sorted(order, key=order.__getitem__)
 
 
 def rows_of(machine_ids: Sequence[int], overview: Overview) -> list[Row]:
     machines = Asset.objects.select_related("site__root").in_bulk(machine_ids)
     stored = Analysis.objects.filter(asset__in=Asset.objects.of_machines(machine_ids))
-    analyses = (
-        stored.select_related("asset__site").defer("detail", "life_hours", "evidence", "prior").in_bulk()
-    )
-    of_parts = defaultdict(list)
+    analyses = stored.select_related("asset__site").columns_only().in_bulk()
+    components_by_machine = defaultdict(list)
     for analysis in analyses.values():
-        of_parts[analysis.asset.machine_id].append(analysis)
+        components_by_machine[analysis.asset.machine_id].append(analysis)
+
     rows = []
-    for pk in filter(machines.__contains__, machine_ids):
+    for pk in machine_ids:
+        # It may have been deleted since it was ranked.
+        if pk not in machines:
+            continue
         speaker = analyses.get(pk)
-        if speaker and speaker.verdict == "see_components":
-            speaker = wording.most_pressing(of_parts[pk]) or speaker
+        if speaker and speaker.verdict == Verdict.SEE_COMPONENTS:
+            speaker = wording.most_pressing(components_by_machine[pk]) or speaker
         advice = wording.short_advice(speaker) if speaker else ""
         rows.append(Row(machines[pk], overview.by_machine.get(pk, Totals()), speaker, advice))
     return rows
@@ -54,22 +59,27 @@ def rows_of(machine_ids: Sequence[int], overview: Overview) -> list[Row]:
 
 def largest_shares(scope: Scope, overview: Overview) -> list[Share]:
     """The machines and groups that lead by count or by downtime, the most downtime first."""
-    every = {
-        pk: each
-        for pk, each in (overview.by_machine | overview.by_group).items()
-        if each.breakdowns or each.downtime_hours
-    }
-    by_hours = sorted(every, key=lambda pk: (-every[pk].downtime_hours, -every[pk].breakdowns, pk))
-    by_count = sorted(by_hours, key=lambda pk: -every[pk].breakdowns)
-    leading = dict.fromkeys([*by_hours[:PARETO_BARS], *by_count[:PARETO_BARS]])
-    assets = Asset.objects.select_related("site__root").in_bulk(leading)
-    repeated = Counter(map(str, assets.values()))
-    return [
-        Share(
-            f"{asset.site}: {asset}" if repeated[str(asset)] > 1 else str(asset),
-            scope.log_url(asset=asset.pk, itself=None if asset.is_equipment else 1),
-            every[asset.pk].breakdowns,
-            every[asset.pk].downtime_hours,
-        )
-        for asset in filter(None, map(assets.get, leading))
-    ]
+    totals = overview.by_machine | overview.by_group
+    leading_ids = _leading_ids(totals)
+    assets = Asset.objects.select_related("site__root").in_bulk(leading_ids)
+    name_counts = Counter(str(asset) for asset in assets.values())
+
+    shares = []
+    for pk in leading_ids:
+        if pk not in assets:
+            continue
+        asset = assets[pk]
+        label = f"{asset.site}: {asset}" if name_counts[str(asset)] > 1 else str(asset)
+        # A group's bar is for the breakdowns that were logged on the group itself.
+        url = scope.log_url(asset=pk, itself=None if asset.is_equipment else 1)
+        shares.append(Share(label, url, totals[pk].breakdowns, totals[pk].downtime_hours))
+    return shares
+
+
+def _leading_ids(totals: dict[int, Totals]) -> list[int]:
+    """Enough for the bars of both Pareto charts."""
+    stopped = [pk for pk, own in totals.items() if own.breakdowns or own.downtime_hours]
+    by_hours = sorted(stopped, key=lambda pk: (-totals[pk].downtime_hours, -totals[pk].breakdowns, pk))
+    by_count = sorted(by_hours, key=lambda pk: -totals[pk].breakdowns)
+    leading = by_hours[:PARETO_BARS]
+    return leading + [pk for pk in by_count[:PARETO_BARS] if pk not in leading]

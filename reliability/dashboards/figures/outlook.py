@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from statistics import median
 
-from django.db.models import Func, JSONField
 from scipy import stats
 
 from plant.assets.models import AssetQuerySet, Level, Site
@@ -12,38 +11,62 @@ from plant.timekeeping.periods import YEAR_DAYS
 from plant.work.models import Task
 from reliability.analysis.models import Analysis
 from reliability.analysis.totals.sums import TOTALS
+from reliability.methods import Law
 
+# In days.
 HORIZONS = (7, 30)
-# Most of an analysis's detail is of no use here, and a large site has ten thousand of them.
-_NEEDED = Func(
-    "detail", template="%(expressions)s - '{fits,modes,trend,advice}'::text[]", output_field=JSONField()
+# A large site has ten thousand analyses, so only these columns are read.
+_COLUMNS = (
+    *TOTALS,
+    "interval",
+    "saving",
+    "yearly_saving",
+    "failures",
+    "age",
+    "notes",
+    "asset__name",
+    "asset__tag",
+    "asset__level",
+    "asset__parent",
+    "asset__machine__name",
+    "asset__machine__tag",
 )
-_NAMING = [f"asset__{name}" for name in ("name", "tag", "level", "parent", "machine__name", "machine__tag")]
 
 
 @dataclass(frozen=True)
 class Risk:
+    """How likely one asset is to fail soon, and what that would cost."""
+
     analysis: Analysis
-    # Of a failure within each horizon.
+    # Of a failure within each of the `HORIZONS`.
     chances: tuple[float, ...]
     cost: float | None
+    # Whether the cost is the site's usual one, because the asset has none of its own.
     is_assumed: bool
+    # Whether the chances come from its rate of breakdowns alone, without its age.
     is_rough: bool
 
     @property
     def weighted(self) -> float | None:
-        return self.cost and self.cost * self.chances[-1]
+        """The cost to expect within the longest horizon."""
+        if self.cost is None:
+            return None
+        return self.cost * self.chances[-1]
 
 
 @dataclass(frozen=True)
 class Expected:
+    """The number of breakdowns to expect within some days."""
+
     days: int
     mean: float
 
     @property
     def range(self) -> tuple[int, int]:
-        """Nine times in ten, if failures come at random."""
-        low, high = stats.poisson.interval(0.9, self.mean) if self.mean else (0, 0)
+        """The number lies in this range nine times in ten, if failures come at random."""
+        if not self.mean:
+            return 0, 0
+        low, high = stats.poisson.interval(0.9, self.mean)
         return int(low), int(high)
 
 
@@ -52,67 +75,95 @@ class Outlook:
     site: Site
     risks: list[Risk]
     expected: list[Expected]
+    # The advice that no task follows yet.
     unadopted: list[Analysis]
 
     @property
     def saving(self) -> float:
-        return sum(each.yearly_saving or 0 for each in self.unadopted)
+        """What the unadopted advice would save in a year, where its costs are known."""
+        return sum(analysis.yearly_saving or 0 for analysis in self.unadopted)
 
     @property
     def assumed(self) -> int:
-        return sum(not each.yearly_saving for each in self.unadopted)
-
-
-def _hours_in(analysis: Analysis, days: int) -> float:
-    return float(analysis.detail["basis"]["hours_a_year"] or 0) * days / YEAR_DAYS
-
-
-def _at_its_rate(analysis: Analysis, days: int) -> float:
-    return _hours_in(analysis, days) / mtbf if (mtbf := analysis.totals.mtbf) else 0.0
-
-
-def _risk(analysis: Analysis, usual_cost: float | None) -> Risk:
-    law, age = analysis.trusted_law, analysis.age
-    if law is None or age is None or not math.isfinite(float(law.log_reliability(age))):
-        law, surviving = None, [-_at_its_rate(analysis, days) for days in HORIZONS]
-    else:
-        surviving = [
-            float(law.log_reliability(age + _hours_in(analysis, days)) - law.log_reliability(age))
-            for days in HORIZONS
-        ]
-    chances, own = tuple(-math.expm1(each) for each in surviving), analysis.failure_cost
-    return Risk(analysis, chances, own or usual_cost, own is None, law is None)
+        """How much of the unadopted advice has no saving in money."""
+        return sum(not analysis.yearly_saving for analysis in self.unadopted)
 
 
 def outlook_of(site: Site, assets: AssetQuerySet) -> Outlook:
-    analyses = list(
-        Analysis.objects.filter(asset__in=assets.filter(site=site).in_service())
-        .select_related("asset__machine")
-        .only(*TOTALS, "interval", "saving", "yearly_saving", "failures", "age", "notes", *_NAMING)
-        .annotate(needed=_NEEDED)
-    )
-    for each in analyses:
-        each.detail = vars(each)["needed"]
-    running = [each for each in analyses if each.detail["basis"]["running_today"]]
-    failing = [
-        each
-        for each in running
-        if (each.breakdowns or each.law) and not each.detail["basis"]["by_components"]
-    ]
-    costs = [each.failure_cost for each in failing if each.failure_cost]
-    usual_cost = median(costs) if costs else None
-    risks = [_risk(each, usual_cost) for each in failing]
+    stored = Analysis.objects.filter(asset__in=assets.filter(site=site).in_service())
+    analyses = stored.select_related("asset__machine").only(*_COLUMNS).list_for_forecast()
+    running = [analysis for analysis in analyses if analysis.basis.running_today]
+    return Outlook(site, _risks(running), _expected_breakdowns(running), _unadopted(site, analyses))
 
-    # A machine's count takes in its components'.
-    present = {each.pk for each in running}
-    outermost = [
-        each for each in running if each.asset.level == Level.MACHINE or each.asset.parent_id not in present
-    ]
-    renewed = set(Task.objects.in_force().filter(site=site, renews=True).values_list("asset", flat=True))
-    unadopted = [each for each in analyses if each.interval and not each.doubtful and each.pk not in renewed]
-    return Outlook(
-        site,
-        sorted(risks, key=lambda each: -(each.weighted or each.chances[-1])),
-        [Expected(days, sum(_at_its_rate(each, days) for each in outermost)) for days in HORIZONS],
-        sorted(unadopted, key=lambda each: (-(each.yearly_saving or 0), -(each.saving or 0))),
+
+def _risks(running: list[Analysis]) -> list[Risk]:
+    """The largest first. A machine that is advised by component is left to its components."""
+    may_fail = []
+    for analysis in running:
+        if (analysis.breakdowns or analysis.law) and not analysis.basis.by_components:
+            may_fail.append(analysis)
+    known_costs = [analysis.failure_cost for analysis in may_fail if analysis.failure_cost]
+    usual_cost = median(known_costs) if known_costs else None
+    risks = [_risk(analysis, usual_cost) for analysis in may_fail]
+    return sorted(risks, key=lambda risk: -(risk.weighted or risk.chances[-1]))
+
+
+def _risk(analysis: Analysis, usual_cost: float | None) -> Risk:
+    law = _usable_distribution(analysis)
+    chances = []
+    for days in HORIZONS:
+        if law and analysis.age is not None:
+            age_then = analysis.age + _operating_hours_in(analysis, days)
+            log_survival = float(law.log_reliability(age_then) - law.log_reliability(analysis.age))
+        else:
+            log_survival = -_breakdowns_at_its_rate(analysis, days)
+        chances.append(-math.expm1(log_survival))
+    return Risk(
+        analysis,
+        tuple(chances),
+        cost=analysis.failure_cost or usual_cost,
+        is_assumed=analysis.failure_cost is None,
+        is_rough=law is None,
     )
+
+
+def _usable_distribution(analysis: Analysis) -> Law | None:
+    """None where the asset's age is not known, or is one that its distribution says no unit reaches."""
+    law = analysis.trusted_law
+    if law is None or analysis.age is None:
+        return None
+    return law if math.isfinite(float(law.log_reliability(analysis.age))) else None
+
+
+def _expected_breakdowns(running: list[Analysis]) -> list[Expected]:
+    # A machine's count takes in those of its components, which must not be counted again.
+    running_ids = {analysis.pk for analysis in running}
+    outermost = []
+    for analysis in running:
+        if analysis.asset.level == Level.MACHINE or analysis.asset.parent_id not in running_ids:
+            outermost.append(analysis)
+
+    expected = []
+    for days in HORIZONS:
+        mean = sum(_breakdowns_at_its_rate(analysis, days) for analysis in outermost)
+        expected.append(Expected(days, mean))
+    return expected
+
+
+def _unadopted(site: Site, analyses: list[Analysis]) -> list[Analysis]:
+    """The largest saving first."""
+    renewed = set(Task.objects.in_force().filter(site=site, renews=True).values_list("asset", flat=True))
+    unadopted = []
+    for analysis in analyses:
+        if analysis.interval and not analysis.doubtful and analysis.pk not in renewed:
+            unadopted.append(analysis)
+    return sorted(unadopted, key=lambda analysis: (-(analysis.yearly_saving or 0), -(analysis.saving or 0)))
+
+
+def _operating_hours_in(analysis: Analysis, days: int) -> float:
+    return (analysis.basis.hours_a_year or 0) * days / YEAR_DAYS
+
+
+def _breakdowns_at_its_rate(analysis: Analysis, days: int) -> float:
+    mtbf = analysis.totals.mtbf
+    return _operating_hours_in(analysis, days) / mtbf if mtbf else 0.0

@@ -1,10 +1,11 @@
 """The sums behind the dashboard, for one part of the tree and one period."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from datetime import date, timedelta
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+from itertools import chain
+from typing import NamedTuple
 
-import numpy as np
 from django.db.models import Exists, OuterRef
 from django.utils import timezone
 from django.utils.functional import cached_property
@@ -15,8 +16,8 @@ from plant.downtime.models import Event, Kind
 from plant.timekeeping.local_time import end_of_day, start_of_day
 from plant.timekeeping.periods import Floats
 from reliability.analysis.models import Analysis
-from reliability.analysis.periods.catching_up import hours_since_assessed
-from reliability.analysis.periods.stored_sums import StoredSums, is_by_year, no_sums
+from reliability.analysis.periods.catching_up import UnassessedHours, hours_since_assessed
+from reliability.analysis.periods.stored_sums import SiteSums, StoredSums, is_by_year, no_sums
 from reliability.analysis.refresh.assessing import failure_costs_of, histories_of
 from reliability.analysis.totals.days import SUMS, Days, Spending, days_of, spending_in, totals_in
 from reliability.analysis.totals.groups import own_breakdowns
@@ -24,10 +25,15 @@ from reliability.analysis.totals.sums import Totals
 
 from .scope import Period, Scope
 
-# In a longer one, the hours since the machines were last assessed are at most half a percent of the whole.
+# In a longer period, the hours since the machines were last assessed are at most half a percent of the whole.
 SHORT_PERIOD = timedelta(days=50)
-# A site's id, the first day of a month or year, and the sums.
-Row = tuple[int, date, Floats]
+
+
+class PeriodSums(NamedTuple):
+    """The totals of the machines, and those of the breakdowns that were logged on a site or group itself."""
+
+    of_machines: Totals
+    of_groups: Totals
 
 
 class Overview:
@@ -38,7 +44,7 @@ class Overview:
 
     def __init__(self, scope: Scope, period: Period) -> None:
         self._scope, self._period = scope, period
-        self._component = scope.top if scope.top and scope.top.machine_id else None
+        self._component = scope.component
         self._stored = StoredSums(scope.assets.machines(), period.since, period.until)
 
     @cached_property
@@ -47,9 +53,9 @@ class Overview:
         if self._component:
             return {self._component.pk: self.of_machines}
         found = self._stored.by_machine()
-        for _site, _month, hours in self._unassessed:
-            for pk, more in hours.items():
-                found[pk] = found.get(pk, Totals()) + Totals(operating_hours=more)
+        for unassessed in self._unassessed:
+            for pk, hours in unassessed.hours_by_machine.items():
+                found[pk] = found.get(pk, Totals()) + Totals(operating_hours=hours)
         return found
 
     @cached_property
@@ -70,87 +76,110 @@ class Overview:
 
     @property
     def has_records(self) -> bool:
-        """Also where nothing was meant to run, as on a weekend."""
+        """Whether the log was kept in the period. That may be so where nothing ran, as on a weekend."""
         if any(self.of_all):
             return True
-        since, until, now = self._period.since, self._period.until, timezone.now()
         spans = RecordSpan.objects.filter(site__in=self._scope.assets.values("site")).select_related("site")
-        return any(
-            (since is None or start_of_day(since, span.site.zone) < min(span.end or now, now))
-            and (until is None or span.start < end_of_day(until, span.site.zone))
-            for span in spans
-        )
+        now = timezone.now()
+        return any(_overlaps(span, self._period, now) for span in spans)
 
     @cached_property
     def is_by_year(self) -> bool:
-        return is_by_year([first for _site, first, _sums in (*self._machine_rows, *self._group_rows)])
+        return is_by_year([row.first_day for row in (*self._machine_rows, *self._group_rows)])
 
     @cached_property
-    def over_time(self) -> dict[date, tuple[Totals, Totals]]:
-        """Those of the machines and those of the groups, by the first day of each month, or of each year."""
-        found: dict[date, list[Floats]] = defaultdict(lambda: [no_sums(), no_sums()])
-        for side, rows in enumerate((self._machine_rows, self._group_rows)):
-            for _site, first, sums in rows:
-                found[first.replace(month=1) if self.is_by_year else first][side] += sums
-        return {first: (totals_in(found[first][0]), totals_in(found[first][1])) for first in sorted(found)}
+    def over_time(self) -> dict[date, PeriodSums]:
+        """By the first day of each month, or of each year, in order."""
+        of_machines = self._by_month_or_year(self._machine_rows)
+        of_groups = self._by_month_or_year(self._group_rows)
+        found = {}
+        for first_day in sorted({*of_machines, *of_groups}):
+            found[first_day] = PeriodSums(totals_in(of_machines[first_day]), totals_in(of_groups[first_day]))
+        return found
+
+    def _by_month_or_year(self, rows: list[SiteSums]) -> defaultdict[date, Floats]:
+        sums: defaultdict[date, Floats] = defaultdict(no_sums)
+        for row in rows:
+            first_day = row.first_day.replace(month=1) if self.is_by_year else row.first_day
+            sums[first_day] += row.sums
+        return sums
 
     @cached_property
     def spending(self) -> dict[str, Spending]:
         """By currency, where there were breakdowns."""
         currencies = {site.pk: site.currency for site in self._scope.sites}
-        found: dict[str, Floats] = defaultdict(no_sums)
-        for site_id, _first, sums in (*self._machine_rows, *self._group_rows):
-            found[currencies[site_id]] += sums
-        return {currency: spent for currency in sorted(found) if any(spent := spending_in(found[currency]))}
+        sums: dict[str, Floats] = defaultdict(no_sums)
+        for row in (*self._machine_rows, *self._group_rows):
+            sums[currencies[row.site_id]] += row.sums
+        found = {}
+        for currency in sorted(sums):
+            spent = spending_in(sums[currency])
+            if any(spent):
+                found[currency] = spent
+        return found
 
     @cached_property
-    def _machine_rows(self) -> list[Row]:
+    def _machine_rows(self) -> list[SiteSums]:
         if self._component:
-            return list(self._in_period(self._component, _days_of_component(self._component)))
-        operating = np.array([name == "operating_hours" for name in SUMS])
-        return [
-            *self._stored_rows,
-            *((site, month, operating * sum(hours.values())) for site, month, hours in self._unassessed),
-        ]
+            return self._months_in_period(self._component, _days_of_component(self._component))
+        rows = list(self._stored_rows)
+        for unassessed in self._unassessed:
+            sums = no_sums()
+            sums[SUMS.index("operating_hours")] = sum(unassessed.hours_by_machine.values())
+            rows.append(SiteSums(unassessed.site_id, unassessed.month, sums))
+        return rows
 
     @cached_property
-    def _stored_rows(self) -> list[Row]:
-        return [(*key, sums) for key, sums in self._stored.by_site_and_period().items()]
+    def _stored_rows(self) -> list[SiteSums]:
+        return self._stored.by_site_and_period()
 
     @cached_property
-    def _unassessed(self) -> list[tuple[int, date, dict[int, float]]]:
-        """In a short period, a stop that was just logged would else be set against too few operating hours."""
+    def _unassessed(self) -> list[UnassessedHours]:
+        """Without these, a stop that was just logged would be set against too few hours in a short period."""
         since, until, today = self._period.since, self._period.until, self._scope.today
-        first = max(
-            since or date.min, min((first for _site, first, _sums in self._stored_rows), default=today)
-        )
-        if today - first > SHORT_PERIOD:
+        first_recorded = min((row.first_day for row in self._stored_rows), default=today)
+        first_day = max(since or date.min, first_recorded)
+        if today - first_day > SHORT_PERIOD:
             return []
-        return list(hours_since_assessed(self._scope.assets.machines(), since, until, timezone.now()))
+        return hours_since_assessed(self._scope.assets.machines(), since, until, timezone.now())
 
     @cached_property
-    def _groups(self) -> dict[Asset, list[Row]]:
+    def _groups(self) -> dict[Asset, list[SiteSums]]:
         logged = Event.objects.counted().filter(asset=OuterRef("pk"), kind=Kind.BREAKDOWN)
         groups = self._scope.assets.filter(Exists(logged), level__in=[Level.SITE, Level.GROUP])
         found = own_breakdowns(groups.values_list("pk", flat=True), timezone.now())
-        return {group: list(self._in_period(group, days)) for group, days in found.items()}
+        return {group: self._months_in_period(group, days) for group, days in found.items()}
 
     @property
-    def _group_rows(self) -> list[Row]:
-        return [row for rows in self._groups.values() for row in rows]
+    def _group_rows(self) -> list[SiteSums]:
+        return list(chain.from_iterable(self._groups.values()))
 
-    def _in_period(self, asset: Asset, days: Days) -> Iterator[Row]:
+    def _months_in_period(self, asset: Asset, days: Days) -> list[SiteSums]:
+        rows = []
         for month in days.months():
-            if (sums := month.summed(self._period.since, self._period.until)).any():
-                yield asset.site_id, month.first, sums
+            sums = month.summed(self._period.since, self._period.until)
+            if sums.any():
+                rows.append(SiteSums(asset.site_id, month.first, sums))
+        return rows
 
 
-def _total(rows: Iterable[Row]) -> Totals:
-    return totals_in(sum((sums for _id, _first, sums in rows), no_sums()))
+def _overlaps(span: RecordSpan, period: Period, now: datetime) -> bool:
+    zone = span.site.zone
+    recorded_until = min(span.end or now, now)
+    if period.since and start_of_day(period.since, zone) >= recorded_until:
+        return False
+    return period.until is None or span.start < end_of_day(period.until, zone)
+
+
+def _total(rows: Iterable[SiteSums]) -> Totals:
+    sums = no_sums()
+    for row in rows:
+        sums += row.sums
+    return totals_in(sums)
 
 
 def _days_of_component(component: Asset) -> Days:
-    [[history]] = histories_of(read_logs([component.machine_id or 0], timezone.now()), only={component.pk})
-    return days_of(
-        history, failure_costs_of(Analysis.objects.filter(asset__in=Asset.objects.within(component)))
-    )
+    logs = read_logs([component.machine_id or 0], timezone.now())
+    [[history]] = histories_of(logs, only={component.pk})
+    analyses = Analysis.objects.filter(asset__in=Asset.objects.within(component))
+    return days_of(history, failure_costs_of(analyses))

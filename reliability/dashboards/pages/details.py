@@ -12,28 +12,35 @@ from plant.work.models import State, Task
 from reliability.analysis.pages.charts.paretos import paretos_of
 from reliability.dashboards.figures.causes import GROUPINGS, Group, groups_of
 from reliability.dashboards.figures.flaws import flaws_in
-from reliability.dashboards.figures.outlook import outlook_of
+from reliability.dashboards.figures.outlook import Outlook, outlook_of
 from reliability.dashboards.figures.results import results_of
 from reliability.dashboards.figures.scope import Scope
 
 from . import charts
 
-
-def group_rows(by: str, groups: list[Group]) -> Rows:
-    yield [by, "breakdowns", "downtime_hours", "mean_repair_hours", "waiting_hours"]
-    for each in groups:
-        yield [each.label, each.count, each.hours, each.mean_repair, each.waiting]
+RISK_COLUMNS = (
+    "site",
+    "asset",
+    "chance_in_7_days",
+    "chance_in_30_days",
+    "cost_of_a_failure",
+    "cost_assumed",
+    "expected_cost",
+)
 
 
 def causes(request: SignedIn) -> HttpResponseBase:
     scope = Scope.of(request)
     context = scope.context()
-    by = request.GET["by"] if request.GET.get("by") in GROUPINGS else "component"
+    by = request.GET.get("by", "")
+    if by not in GROUPINGS:
+        by = "component"
     groups = groups_of(scope, by)
     if wants_export(request) and not scope.form.errors:
-        header, *rows = group_rows(by, groups)
-        return export(request, "causes", list(map(str, header)), rows)
-    waiting, working = (sum(getattr(each, name) for each in groups) for name in ("waiting", "working"))
+        return export(request, "causes", group_columns(by), group_rows(groups))
+
+    waiting = sum(group.waiting for group in groups)
+    working = sum(group.working for group in groups)
     context |= {
         "by": by,
         "groupings": GROUPINGS,
@@ -45,36 +52,38 @@ def causes(request: SignedIn) -> HttpResponseBase:
     return render(request, "dashboards/causes.html", context)
 
 
+def group_columns(by: str) -> list[str]:
+    return [by, "breakdowns", "downtime_hours", "mean_repair_hours", "waiting_hours"]
+
+
+def group_rows(groups: list[Group]) -> Rows:
+    for group in groups:
+        yield [group.label, group.count, group.hours, group.mean_repair, group.waiting]
+
+
 def ahead(request: SignedIn) -> HttpResponseBase:
     scope = Scope.of(request)
     context = scope.context()
-    outlooks = sorted(
-        (outlook_of(site, scope.assets) for site in scope.own_sites), key=lambda each: not each.risks
-    )
+    outlooks = [outlook_of(site, scope.assets) for site in scope.own_sites]
+    # The sites that have nothing to show come last.
+    outlooks.sort(key=lambda outlook: not outlook.risks)
     if scope.may_export(request):
-        rows: Rows = (
-            [
-                each.site.asset.tag,
+        return export(request, "outlook", RISK_COLUMNS, _risk_rows(outlooks))
+    return render(request, "dashboards/ahead.html", {**context, "outlooks": outlooks, "timeless": True})
+
+
+def _risk_rows(outlooks: list[Outlook]) -> Rows:
+    for outlook in outlooks:
+        site_tag = outlook.site.asset.tag
+        for risk in outlook.risks:
+            yield [
+                site_tag,
                 risk.analysis.asset.tag,
                 *risk.chances,
                 risk.cost,
                 risk.is_assumed,
                 risk.weighted,
             ]
-            for each in outlooks
-            for risk in each.risks
-        )
-        header = [
-            "site",
-            "asset",
-            "chance_in_7_days",
-            "chance_in_30_days",
-            "cost_of_a_failure",
-            "cost_assumed",
-            "expected_cost",
-        ]
-        return export(request, "outlook", header, rows)
-    return render(request, "dashboards/ahead.html", {**context, "outlooks": outlooks, "timeless": True})
 
 
 def results(request: SignedIn) -> HttpResponse:
@@ -87,18 +96,12 @@ def results(request: SignedIn) -> HttpResponse:
         .order_by("created", "pk")
     )
     page = page_of(request, tasks, size=20)
-    return render(
-        request,
-        "dashboards/results.html",
-        {**scope.context(), "page": page, "results": results_of(list(page)), "timeless": True},
-    )
+    context = {**scope.context(), "page": page, "results": results_of(list(page)), "timeless": True}
+    return render(request, "dashboards/results.html", context)
 
 
 def flaws(request: SignedIn) -> HttpResponse:
     scope = Scope.of(request)
     context = scope.context()
-    return render(
-        request,
-        "dashboards/flaws.html",
-        {**context, "flaws": flaws_in(scope, at_length="more" in request.GET)},
-    )
+    context["flaws"] = flaws_in(scope, at_length="more" in request.GET)
+    return render(request, "dashboards/flaws.html", context)

@@ -1,3 +1,5 @@
+"""The page on which an admin says when silent machines were there."""
+
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import HttpResponse
@@ -6,7 +8,8 @@ from django.utils.translation import ngettext
 
 from plant.accounts.access import SignedIn, for_admins
 from reliability.dashboards.figures.scope import Scope
-from reliability.dashboards.figures.silences import mend_silences, silent_machines
+from reliability.dashboards.figures.silences import silent_machines
+from reliability.dashboards.services import mend_silences
 
 MAX_SHOWN = 300
 

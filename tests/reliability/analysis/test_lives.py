@@ -157,10 +157,10 @@ def test_for_one_failure_mode_the_other_breakdowns_are_suspensions(pump, january
         log(pump, f"2024-01-{day:02} 00:00", 1, failure_mode=mode)
     analysis_of(pump)
 
-    leak, seized = Analysis.objects.get(asset=pump).detail["modes"]
+    leak, seized = Analysis.objects.get(asset=pump).modes
 
-    assert_agrees(leak, {"breakdowns": 3, "hours": 3, "failures": 2, "suspensions": 2})
-    assert_agrees(seized, {"breakdowns": 1, "hours": 1, "failures": 1, "suspensions": 3})
+    assert_agrees(vars(leak), {"breakdowns": 3, "hours": 3, "failures": 2, "suspensions": 2})
+    assert_agrees(vars(seized), {"breakdowns": 1, "hours": 1, "failures": 1, "suspensions": 3})
 
 
 def test_a_metered_machine_ages_by_its_meter_spread_by_the_calendar(press):

@@ -75,7 +75,7 @@ def test_any_period_has_the_sums_of_its_stops(kiln, stops):
         bare = sum(each.cost is None for each in begun)
 
         stored = StoredSums(Asset.objects.machines(), since, until)
-        sums = sum(stored.by_site_and_period().values(), no_sums())
+        sums = sum((row.sums for row in stored.by_site_and_period()), no_sums())
         expected = pytest.approx((len(begun), len(begun), length, down, down, (end - start) / HOUR - down))
         assert (totals_in(sums), stored.by_machine().get(kiln.pk, Totals())) == (expected, expected)
         assert spending_in(sums) == (
@@ -106,8 +106,8 @@ def test_costs_follow_the_part_that_failed_and_a_groups_own_are_counted(engineer
         figure = engineer.get("/", filters).context["figures"][-1]
         return figure.value, figure.hint
 
-    estimated = "Taken at their asset's cost of a failure: 1"
-    assert cost() == (570, f"Breakdowns with no cost, and not in this: 1. {estimated}")
+    estimated = "Breakdowns counted at their asset's cost of a failure: 1"
+    assert cost() == (570, f"Breakdowns that have no cost, and are not in this figure: 1. {estimated}")
     assert cost(asset=seal.pk) == (70, estimated)
     assert cost(since="2024-02-03") == (500, "As logged")
     update_asset(asset=seal, cost_failure=90)

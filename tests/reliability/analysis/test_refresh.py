@@ -14,6 +14,7 @@ from reliability.analysis import tasks
 from reliability.analysis.models import Analysis, PeriodTotal
 from reliability.analysis.refresh import refreshing
 from reliability.analysis.refresh.assessing import assess
+from reliability.analysis.refresh.storing import store
 from tests.records import analysis_of, log, text_of
 
 committing = pytest.mark.django_db(transaction=True)
@@ -65,7 +66,7 @@ def test_a_slow_refresh_does_not_overwrite_a_newer_one(pump):
     log(pump, "2024-03-01 10:00", 2)
     analysis_of(pump)
 
-    refreshing._store(slow)
+    store(slow)
 
     assert Analysis.objects.get().breakdowns == 1
 

@@ -7,7 +7,7 @@ import pytest
 from plant.assets.models import Asset
 from plant.assets.services.tree import add_asset, update_asset
 from reliability.analysis.refresh.refreshing import settle
-from reliability.dashboards.figures.scope import MAX_MENDED, Period
+from reliability.dashboards.figures.scope import MAX_REFRESHED, Period
 from tests.records import log, text_of
 
 
@@ -89,7 +89,7 @@ def test_downtime_that_runs_over_from_the_month_before_is_charted(engineer, pump
 
 @pytest.mark.parametrize("address", ["/", "/dashboard/ahead/", "/dashboard/report/"])
 def test_no_file_is_given_of_figures_that_are_being_reassessed(engineer, site, address):
-    for number in range(MAX_MENDED + 1):
+    for number in range(MAX_REFRESHED + 1):
         add_asset(parent=site.asset, level="machine", name=f"M{number}")
 
     assert "would hold old figures" in text_of(engineer.get(address, {"export": "xlsx"}))

@@ -1,152 +1,104 @@
-"""The charts on a machine's or component's page."""
-
-from collections.abc import Mapping, Sequence
-from datetime import timedelta, tzinfo
-from typing import Any
+"""The charts of reliability, hazard and cost on a machine's or component's page."""
 
 import numpy as np
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from plant.assets.models import Asset
-from plant.downtime.models import Kind
 from plant.pages import formats
 from reliability.analysis.models import Analysis
 from reliability.analysis.pages.distribution_names import FAMILY_NAMES
 from reliability.methods import Law, age_replacement_rate
+from reliability.methods.arrays import Floats
 from reliability.methods.estimation.ranks import ranked
 from reliability.methods.replacement.plausible import PlausibleLaws
 from reliability.methods.replacement.policies import share_down
 
-from .figures import BLUE, GREEN, GREY, ORANGE, RED, SKY, Figure, figure, line, mark_ages, points, text
+from .figures import BLUE, GREEN, GREY, ORANGE, RED, AgeMark, Figure, figure, line, mark_ages, points
 
 POINTS = 160
-TIMELINE_FIELDS = ("id", "asset_id", "kind", "start", "end", "date_only", "still_down", "description")
-MARKERS = {
-    Kind.BREAKDOWN: (RED, "circle"),
-    Kind.RENEWAL: (GREEN, "diamond"),
-    Kind.PLANNED: (SKY, "square"),
-    Kind.OTHER: (GREY, "x"),
-}
 
 
 def reliability_chart(analysis: Analysis, law: Law) -> Figure:
+    """The distribution's reliability against age, with a point for each failure."""
     ages = _ages(analysis)
+    name = _("%(family)s distribution") % {"family": FAMILY_NAMES[law.family]}
+    curve = line(ages, law.reliability(ages), name, _("%{y:.0%} reach %{x:,.4~r} h"))
+    curve |= {"fill": "tozeroy", "fillcolor": "rgba(0,114,178,0.07)"}
     ranks = ranked(analysis.lives)
-    hover = _("%{y:.0%} reach %{x:,.4~r} h")
-    observed = points(ranks.ages, 1 - ranks.failed, _("Failures in the log"), _("Failed at %{x:,.4~r} h"))
-    name = _("%(family)s curve") % {"family": FAMILY_NAMES[law.family]}
-    curve = line(ages, law.reliability(ages), name, hover) | {
-        "fill": "tozeroy",
-        "fillcolor": "rgba(0,114,178,0.07)",
-    }
-    y = {"title": _("Chance of reaching this age"), "tickformat": ".0%", "range": [0, 1.02]}
-    return mark_ages(figure([curve, observed], x=_age_axis(ages), y=y), _marks(analysis))
+    failures = points(ranks.ages, 1 - ranks.failed, _("Failures in the log"), _("Failed at %{x:,.4~r} h"))
+
+    y_axis = {"title": _("Chance of reaching this age"), "tickformat": ".0%", "range": [0, 1.02]}
+    chart = figure([curve, failures], x=_age_axis(ages), y=y_axis)
+    return mark_ages(chart, [*_advised_mark(analysis), *_age_mark(analysis)])
 
 
 def hazard_chart(analysis: Analysis, law: Law) -> Figure:
-    ages = _ages(analysis)
-    per_thousand = 1000 * law.hazard(ages[1:])
-    # Only as far up as the hazard goes at ages that are actually reached.
-    reached = per_thousand[(law.reliability(ages[1:]) > 0.005) & (ages[1:] > ages[-1] / 50)]
-    top = 1.2 * float(reached.max() if len(reached) else per_thousand[0])
-    curve = line(ages[1:], per_thousand, _("Failure rate"), _("%{y:.3~r} per 1,000 h at %{x:,.4~r} h"), RED)
-    y = {"title": _("Failures per 1,000 h"), "range": [0, top]}
-    return mark_ages(figure([curve], x=_age_axis(ages), y=y, showlegend=False), _marks(analysis))
+    all_ages = _ages(analysis)
+    # The hazard may be infinite at age zero.
+    ages = all_ages[1:]
+    per_thousand = 1000 * law.hazard(ages)
+    curve = line(ages, per_thousand, _("Failure rate"), _("%{y:.3~r} per 1,000 h at %{x:,.4~r} h"), RED)
+
+    # The axis leaves out a spike at the very start, and the ages that hardly any unit reaches.
+    is_typical = (ages > ages[-1] / 50) & (law.reliability(ages) > 0.005)
+    highest = per_thousand[is_typical].max() if is_typical.any() else per_thousand[0]
+    y_axis = {"title": _("Failures per 1,000 h"), "range": [0, 1.2 * float(highest)]}
+    chart = figure([curve], x=_age_axis(all_ages), y=y_axis, showlegend=False)
+    return mark_ages(chart, [*_advised_mark(analysis), *_age_mark(analysis)])
 
 
 def cost_chart(analysis: Analysis) -> Figure:
-    """Cost as a share of that of running to failure, which needs no currency."""
+    """The cost of each interval as a share of the cost of running to failure, which needs no currency."""
     ages = _ages(analysis)
-    costing, law = analysis.costing, analysis.law
     if analysis.interval:
-        ages = np.union1d(ages, np.geomspace(analysis.interval / 8, min(analysis.interval * 4, ages[-1]), 40))
-    if law and analysis.detail["basis"]["law"]:
-        rates = age_replacement_rate(law, ages[1:], costing.costs)
-    else:
-        rates = PlausibleLaws(analysis.lives, analysis.borrowed).age_replacement_rate(ages[1:], costing.costs)
-    for_downtime = costing.objective == "downtime"
-    shares = (share_down(rates) if for_downtime else rates) / analysis.detail["advice"]["rate_run_to_failure"]
+        near_the_best = np.geomspace(analysis.interval / 8, min(analysis.interval * 4, ages[-1]), 40)
+        ages = np.union1d(ages, near_the_best)
+    intervals = ages[1:]
+    shares = _cost_rates(analysis, intervals) / (analysis.advice.rate_run_to_failure or np.nan)
     traces = [
-        line(ages[1:], shares, _("Renewing at this age"), _("Every %{x:,.3~r} h costs %{y:.0%}"), BLUE),
+        line(intervals, shares, _("Renewing at this age"), _("Every %{x:,.3~r} h costs %{y:.0%}"), BLUE),
         line(ages[[0, -1]], [1, 1], _("Running to failure"), "%{y:.0%}", GREY, dash="dash", width=1.5),
     ]
-    x = _age_axis(ages) | {"title": _("Interval, in operating hours")}
-    y = {
-        "title": _("Downtime against running to failure")
-        if for_downtime
-        else _("Cost against running to failure"),
-        "tickformat": ".0%",
-        "range": [0, 2],
-    }
-    return mark_ages(figure(traces, x=x, y=y), _marks(analysis, with_age=False))
+    if analysis.costing.objective == "downtime":
+        title = _("Downtime against running to failure")
+    else:
+        title = _("Cost against running to failure")
+    x_axis = _age_axis(ages) | {"title": _("Interval, in operating hours")}
+    y_axis = {"title": title, "tickformat": ".0%", "range": [0, 2]}
+    return mark_ages(figure(traces, x=x_axis, y=y_axis), _advised_mark(analysis))
 
 
-def timeline_chart(events: Sequence[Any], assets: Mapping[int, Asset], zone: tzinfo) -> Figure | None:
-    """Takes rows of `TIMELINE_FIELDS`, since a thousand whole events would take longer than the rest of the page."""
-    if not events:
-        return None
-    rows = sorted({event.asset_id for event in events}, key=lambda pk: assets[pk].path)
-    address = reverse("event", args=[0]).replace("/0/", "/{}/")
-    traces = []
-    for kind, (colour, symbol) in MARKERS.items():
-        if of_kind := [event for event in events if event.kind == kind]:
-            hours = [event.end and (event.end - event.start) / timedelta(hours=1) for event in of_kind]
-            traces.append(
-                {
-                    "type": "scatter",
-                    "mode": "markers",
-                    "name": str(kind.label),
-                    "x": [f"{event.start.astimezone(zone):%Y-%m-%d %H:%M}" for event in of_kind],
-                    "y": [rows.index(event.asset_id) for event in of_kind],
-                    "hovertext": [_described(*each, zone) for each in zip(of_kind, hours, strict=True)],
-                    "hoverinfo": "text",
-                    "customdata": [address.format(event.id) for event in of_kind],
-                    "marker": {
-                        "color": colour,
-                        "symbol": symbol,
-                        "opacity": 0.75,
-                        "size": [round(7 + min(3 * (each or 0) ** 0.5, 13), 1) for each in hours],
-                    },
-                }
-            )
-    y = {
-        "tickvals": list(range(len(rows))),
-        "ticktext": [text(assets[pk].name, 20) for pk in rows],
-        "range": [len(rows) - 0.5, -0.5],
-        "zeroline": False,
-    }
-    return figure(traces, x={"type": "date"}, y=y, height=120 + 28 * len(rows), showlegend=True)
+def _cost_rates(analysis: Analysis, intervals: Floats) -> Floats:
+    """As the advice worked them out: under the chosen distribution, or else over all that the lives allow."""
+    costs = analysis.costing.costs
+    if analysis.basis.law:
+        rates = age_replacement_rate(analysis.basis.law, intervals, costs)
+    else:
+        rates = PlausibleLaws(analysis.lives, analysis.borrowed).age_replacement_rate(intervals, costs)
+    return share_down(rates) if analysis.costing.objective == "downtime" else rates
 
 
-def _described(event: Any, hours: float | None, zone: tzinfo) -> str:
-    start = (formats.day if event.date_only else formats.moment)(event.start, zone)
-    length = _("still down") if event.still_down else formats.hours(hours) if event.end else ""
-    return "<br>".join(filter(None, (start, length, text(event.description, 60))))
+def _ages(analysis: Analysis) -> Floats:
+    """From zero to a little past the longest life and the interval."""
+    longest = max(analysis.lives.longest, analysis.interval or 0)
+    # A distribution that was not fitted to these lives may reach far beyond them.
+    if analysis.law and analysis.law_source != "best":
+        longest = max(longest, float(analysis.law.age_at(0.1)))
+    return np.linspace(0, 1.15 * (longest or 1), POINTS)
 
 
-def _ages(analysis: Analysis) -> np.ndarray:
-    law = analysis.law
-    typical = float(law.age_at(0.1)) if law and analysis.detail["law_source"] != "best" else 0
-    longest = max(analysis.lives.longest, analysis.interval or 0, typical) or 1
-    return np.linspace(0, 1.15 * longest, POINTS)
-
-
-def _age_axis(ages: np.ndarray) -> dict[str, object]:
+def _age_axis(ages: Floats) -> dict[str, object]:
     return {"title": _("Age, in operating hours"), "range": [0, float(ages[-1])]}
 
 
-def _marks(analysis: Analysis, *, with_age: bool = True) -> list[tuple[float, str, str]]:
-    marks = []
-    if analysis.interval:
-        marks.append(
-            (
-                analysis.interval,
-                _("Advised: %(age)s") % {"age": formats.about_hours(analysis.interval)},
-                GREEN,
-            )
-        )
-    if with_age and analysis.age is not None:
-        label = _("Last known age: %(age)s") if analysis.records_end else _("Today: %(age)s")
-        marks.append((analysis.age, label % {"age": formats.hours(analysis.age)}, ORANGE))
-    return marks
+def _advised_mark(analysis: Analysis) -> list[AgeMark]:
+    if not analysis.interval:
+        return []
+    label = _("Advised: %(age)s") % {"age": formats.about_hours(analysis.interval)}
+    return [AgeMark(analysis.interval, label, GREEN)]
+
+
+def _age_mark(analysis: Analysis) -> list[AgeMark]:
+    if analysis.age is None:
+        return []
+    label = _("Last known age: %(age)s") if analysis.records_end else _("Today: %(age)s")
+    return [AgeMark(analysis.age, label % {"age": formats.hours(analysis.age)}, ORANGE)]

@@ -2,33 +2,38 @@
 
 import html
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-Figure = dict[str, Any]
+# Plotly.js defines the keys of these, and takes hundreds of them.
+Options = dict[str, Any]
+Figure = Options
+Trace = Options
 
-# From Okabe and Ito's palette, which the colour-blind can tell apart.
-BLUE, SKY, GREEN, ORANGE, RED, GREY = "#0072b2", "#56b4e9", "#009e73", "#e69f00", "#d55e00", "#667382"
-INK, RULE = "#182433", "#e8ebef"
-# Darker, for lettering.
+# From Okabe and Ito's palette, whose colours colour-blind people can tell apart.
+BLUE = "#0072b2"
+SKY = "#56b4e9"
+GREEN = "#009e73"
+ORANGE = "#e69f00"
+RED = "#d55e00"
+GREY = "#667382"
+# For lettering and for grid lines.
+INK = "#182433"
+RULE = "#e8ebef"
+# Darker shades, in which lettering can be read on white.
 TEXT_IN = {GREEN: "#00684b", ORANGE: "#8a5a00"}
 
 
-def figure(traces: list[dict[str, Any]], *, x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
-    def axis(given: dict[str, Any]) -> dict[str, Any]:
-        title = {"text": given.get("title"), "standoff": 8, "font": {"size": 12}}
-        common = {"gridcolor": RULE, "zerolinecolor": RULE, "automargin": True, "fixedrange": True}
-        return {
-            **common,
-            "ticklabelstandoff": 4,
-            "separatethousands": True,
-            "exponentformat": "none",
-            **given,
-            "title": title,
-        }
+class AgeMark(NamedTuple):
+    age: float
+    label: str
+    colour: str
 
+
+def figure(traces: list[Trace], *, x: Options, y: Options, **layout: Any) -> Figure:
+    """`x` and `y` are the options of the axes, and `layout` overrules the shared layout."""
     return {
         "data": traces,
         "layout": {
@@ -39,27 +44,49 @@ def figure(traces: list[dict[str, Any]], *, x: dict[str, Any], y: dict[str, Any]
             "legend": {"orientation": "h", "x": 0, "y": 0, "yref": "container", "yanchor": "bottom"},
             "hoverlabel": {"bgcolor": "white", "font": {"color": INK}},
             "dragmode": False,
-            "xaxis": axis(x),
-            "yaxis": axis(y),
+            "xaxis": _axis(x),
+            "yaxis": _axis(y),
             **layout,
         },
     }
 
 
+def _axis(given: Options) -> Options:
+    return {
+        "gridcolor": RULE,
+        "zerolinecolor": RULE,
+        "automargin": True,
+        "fixedrange": True,
+        "ticklabelstandoff": 4,
+        "separatethousands": True,
+        "exponentformat": "none",
+        **given,
+        "title": {"text": given.get("title"), "standoff": 8, "font": {"size": 12}},
+    }
+
+
 def values(array: ArrayLike) -> list[float | None]:
-    """Six digits are plenty to draw with, and JSON has no infinity."""
+    """Six digits are plenty to draw with, and JSON has no infinity.
+
+    >>> values([1 / 3, float("inf")])
+    [0.333333, None]
+    """
     return [float(f"{value:.6g}") if np.isfinite(value) else None for value in np.asarray(array, dtype=float)]
 
 
 def text(users_text: str, longest: int = 200) -> str:
-    """Plotly reads tags and %{templates} in labels, so a user's text is escaped."""
+    """Plotly reads tags and %{templates} in labels, so a user's text is escaped. It is also cut to length.
+
+    >>> text("<b>Pump</b>")
+    '&lt;b&gt;Pump&lt;/b&gt;'
+    >>> text("Conveyor belt", longest=9)
+    'Conveyor…'
+    """
     cut = users_text if len(users_text) <= longest else users_text[: longest - 1] + "…"
     return html.escape(cut, quote=False).replace("%{", "&#37;{")
 
 
-def line(
-    x: ArrayLike, y: ArrayLike, name: str, hover: str, colour: str = BLUE, **style: Any
-) -> dict[str, Any]:
+def line(x: ArrayLike, y: ArrayLike, name: str, hover: str, colour: str = BLUE, **style: Any) -> Trace:
     return {
         "type": "scatter",
         "mode": "lines",
@@ -71,17 +98,15 @@ def line(
     }
 
 
-def points(x: ArrayLike, y: ArrayLike, name: str, hover: str) -> dict[str, Any]:
+def points(x: ArrayLike, y: ArrayLike, name: str, hover: str) -> Trace:
     marker = {"color": "white", "size": 7, "line": {"color": INK, "width": 1.5}}
     return line(x, y, name, hover) | {"mode": "markers", "marker": marker}
 
 
-def mark_ages(drawn: Figure, marks: Sequence[tuple[float, str, str]]) -> Figure:
-    """Adds labelled vertical lines, each an age, a label and a colour. Each label gets a line of its own
-    above the chart.
-    """
+def mark_ages(drawn: Figure, marks: Sequence[AgeMark]) -> Figure:
+    """Adds a vertical line at each age. Each label gets a row of its own above the chart."""
     layout = drawn["layout"]
-    end = layout["xaxis"]["range"][1]
+    axis_end = layout["xaxis"]["range"][1]
     layout["margin"]["t"] = 8 + 16 * len(marks)
     for index, (age, label, colour) in enumerate(sorted(marks)):
         stroke = {"color": colour, "width": 1.5, "dash": "dot"}
@@ -95,7 +120,7 @@ def mark_ages(drawn: Figure, marks: Sequence[tuple[float, str, str]]) -> Figure:
                 "y": 1,
                 "yshift": 15 * (len(marks) - 1 - index),
                 "yref": "paper",
-                "xanchor": "right" if age > 0.8 * end else "left" if age < 0.2 * end else "center",
+                "xanchor": _anchor_inside(age, axis_end),
                 "yanchor": "bottom",
                 "showarrow": False,
                 "font": {"color": TEXT_IN.get(colour, INK)},
@@ -104,7 +129,16 @@ def mark_ages(drawn: Figure, marks: Sequence[tuple[float, str, str]]) -> Figure:
     return drawn
 
 
-def ranked_axis(labels: Sequence[str]) -> dict[str, Any]:
+def _anchor_inside(age: float, axis_end: float) -> str:
+    """Keeps a label near an end of the axis from running out of the chart."""
+    if age > 0.8 * axis_end:
+        return "right"
+    if age < 0.2 * axis_end:
+        return "left"
+    return "center"
+
+
+def ranked_axis(labels: Sequence[str]) -> Options:
     """For horizontal bars, the first at the top."""
     return {
         "tickvals": list(range(len(labels))),

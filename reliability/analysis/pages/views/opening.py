@@ -29,7 +29,8 @@ def with_analysis(
         if not asset.is_equipment:
             return redirect(f"{reverse('dashboard')}?asset={asset.pk}")
         context = {"asset": asset, "lineage": asset.lineage()}
-        if (analysis := fresh_analysis(asset)) is None:
+        analysis = fresh_analysis(asset)
+        if analysis is None:
             # Old figures would pass for current ones.
             return render(request, "analysis/failed.html", context, status=500)
         return view(request, analysis, {**context, "analysis": analysis})
