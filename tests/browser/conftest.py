@@ -11,6 +11,32 @@ NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 # Without a graphics card, Chromium imitates one on the processor. Drawing directly takes far less time.
 WITHOUT_GPU = ["--disable-gpu", "--disable-software-rasterizer"]
+UNWANTED_FEATURES = [
+    # Chromium would load these parts of its own window for every visit, though no one sees them.
+    "WebUIOmniboxPopup",
+    "WebUIOmniboxAimPopup",
+    "WebUIOmniboxFullPopup",
+    "PreloadTopChromeWebUI",
+    "InitialWebUI",
+    "WebUIReloadButton",
+    "SpareRendererForSitePerProcess",
+    # This list replaces Playwright's own, so it repeats those that steady a test or keep it off the network.
+    "AimEnabled",
+    "AvoidCorsURLLoaderRestartOnRedirect",
+    "AvoidUnnecessaryBeforeUnloadCheckSync",
+    "DestroyProfileOnBrowserClose",
+    "HttpsFirstBalancedModeAutoEnable",
+    "HttpsUpgrades",
+    "LensOverlay",
+    "MediaRouter",
+    "NetworkTimeServiceQuerying",
+    "OptimizationHints",
+    "PaintHolding",
+    "PreconnectToSearch",
+    "ThirdPartyStoragePartitioning",
+    "Translate",
+]
+OPTIONS = [*QUIET, *WITHOUT_GPU, f"--disable-features={','.join(UNWANTED_FEATURES)}"]
 DESKTOP, PHONE = {"width": 1366, "height": 850}, {"width": 360, "height": 740}
 
 
@@ -23,7 +49,7 @@ def browser(django_db_setup):
     # Playwright runs an event loop in this thread, which makes Django refuse to query from it.
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
-        browser = playwright.chromium.launch(executable_path=path, args=[*QUIET, *WITHOUT_GPU])
+        browser = playwright.chromium.launch(executable_path=path, args=OPTIONS)
         yield browser
         browser.close()
 
