@@ -1,4 +1,3 @@
-import gc
 import json
 import os
 
@@ -24,11 +23,6 @@ hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None
 )
 hypothesis.settings.load_profile("seeded")
-
-
-def pytest_collection_finish():
-    # Modules and collected tests last to the end, so the garbage collector need not look at them again.
-    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -3,17 +3,7 @@
 import atexit
 import os
 import shutil
-import sys
 import tempfile
-
-from plant.server.cores import collect_seldom
-
-# Many container images forbid cached bytecode. Every process that a test starts would then compile Rawat again.
-os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-sys.dont_write_bytecode = False
-# The tests' processes already fill the cores, so NumPy's own threads would only compete with them.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-collect_seldom()
 
 os.environ["RAWAT_DATA_DIR"] = tempfile.mkdtemp(prefix="rawat tests ")
 os.environ.pop("RAWAT_DEMO", None)

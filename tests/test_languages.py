@@ -16,6 +16,7 @@ LOCALE = Path(__file__).parent.parent / "locale"
 FIELDS = re.compile(r"%\(\w+\)s|%%|%\{[^}]*\}|</?\w+")
 
 
+@pytest.mark.slow
 def test_every_message_is_translated_with_its_fields_and_compiled():
     wanted = runpy.run_path(str(LOCALE / "update.py"))["messages_in_source"]()
     path = LOCALE / "id/LC_MESSAGES/django.po"

@@ -42,6 +42,7 @@ def queries_of(client, address):
     return len(queries)
 
 
+@pytest.mark.slow
 def test_more_rows_take_no_more_queries(admin, site, pump):
     kit = save_part(part=Part(site=site), name="Kit")
     lists = ["orders", "orders-closed", "work-month", "work-week", "tasks", "parts", "rcm", "modes"]
@@ -62,6 +63,7 @@ def test_more_rows_take_no_more_queries(admin, site, pump):
     assert counts[1] == counts[0]
 
 
+@pytest.mark.slow
 @pytest.mark.django_db(transaction=True)
 @pytest.mark.parametrize(("assets", "events"), [(8, 320), (100, 4000)])
 def test_the_busiest_pages_take_these_queries_at_any_size(empty_queue, travel, engineer, assets, events):

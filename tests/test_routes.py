@@ -38,6 +38,7 @@ def test_nobody_gets_past_the_sign_in(client, plant):
             assert opened(client, method, address).get("Location", "").startswith(reverse("login")), name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("role", "language"), [*((role, "en") for role in sorted(EVERYONE)), ("admin", "id")]
 )
@@ -58,6 +59,7 @@ def test_each_role_opens_what_is_its_own_and_names_stay_text(signed_in, plant, r
                 assert opened(client, "get", f"{address}?export=xlsx").status_code == 200, name
 
 
+@pytest.mark.slow
 def test_an_admin_of_another_site_sees_nothing_of_this_one(signed_in, plant):
     client = signed_in("admin", sites=[create_site(tag="ELSEWHERE", name="Elsewhere")])
     for name, address, _roles, method, names_a_record in routes(plant):

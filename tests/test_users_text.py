@@ -120,6 +120,7 @@ def assert_no_formula(response, where):
             )
 
 
+@pytest.mark.slow
 def test_in_every_page_chart_and_export(admin, plant):
     addresses = [address for _name, address, _roles, method, _named in routes(plant) if method == "get"]
     addresses += [f"{reverse('causes')}?by={by}" for by in GROUPINGS]

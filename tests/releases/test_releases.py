@@ -40,6 +40,7 @@ def test_every_released_name_is_still_there(release):
     assert set(promises_of(release)["names"]) - set(public_names()) == set()
 
 
+@pytest.mark.slow
 @of_each_release
 def test_its_backup_comes_back_whole_and_work_goes_on(transactional_db, travel, release):
     travel(promises_of(release)["kept"])

@@ -23,6 +23,8 @@ from tests.fuzzing import fuzzed
 from tests.records import log
 from tests.routes import whole_plant
 
+pytestmark = pytest.mark.slow
+
 CHECKS = [not_a_server_error, status_code_conformance, response_schema_conformance]
 # What a schema allows and a calculation or a column may not.
 NUMBERS = [

@@ -15,6 +15,8 @@ from tests.cases import DATA, assert_agrees
 from tests.processes import ROOT, Visitor, command, environment, eventually, is_running, postmaster, started
 from tests.records import PASSWORD
 
+pytestmark = pytest.mark.processes
+
 
 def test_a_command_prints_json_alone_and_leaves_nothing_running(folder):
     result = command(folder, "report", "--json")

@@ -20,6 +20,8 @@ from tests.plant.server.outside import outside_cluster
 from tests.processes import ROOT, Visitor, command, eventually, is_running, postmaster, started
 from tests.records import PASSWORD
 
+pytestmark = pytest.mark.processes
+
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(COMPOSE)["services"]
 # Enough for three jobs, of which a worker takes two at a time.

@@ -22,6 +22,8 @@ from tests.cases import DATA
 from tests.fuzzing import fuzzed
 from tests.workbooks import ods, xls, xlsx
 
+pytestmark = pytest.mark.slow
+
 
 def table(content):
     return [[text_of(cell) for cell in cells] for _number, cells in read_sheets(content)[0].rows[:8]]

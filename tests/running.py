@@ -1,0 +1,54 @@
+"""How the suite runs: the `--quick` option, and settings that save time.
+
+pytest.toml loads this as a plugin, so it applies before anything else is imported, and to the doctests too.
+"""
+
+import gc
+import os
+import sys
+
+import pytest
+
+from plant.server.cores import collect_seldom
+
+# A quick run leaves out a test that uses one of these fixtures, directly or through another fixture.
+FIXTURES_OF_FULL_RUN = {"browser", "live_server", "first_run", "outside_server"}
+# It also leaves out a test with one of these markers. Hypothesis puts its own on every test that uses `given`.
+MARKERS_OF_FULL_RUN = {"processes", "slow", "hypothesis"}
+
+# Many container images forbid cached bytecode. Every process that a test starts would then compile Rawat again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+# The tests' processes already fill the cores, so NumPy's own threads would only compete with them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+collect_seldom()
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick",
+        action="store_true",
+        help="Leave out the tests that need a browser or a separate process, and the exhaustive sweeps.",
+    )
+
+
+@pytest.hookimpl(trylast=True)  # after Hypothesis has marked its tests
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        config.hook.pytest_deselected(items=[test for test in items if not is_quick(test)])
+        items[:] = [test for test in items if is_quick(test)]
+
+
+def is_quick(test):
+    markers = {marker.name for marker in test.iter_markers()}
+    return markers.isdisjoint(MARKERS_OF_FULL_RUN) and FIXTURES_OF_FULL_RUN.isdisjoint(test.fixturenames)
+
+
+def pytest_collection_finish():
+    # Modules and collected tests last to the end, so the garbage collector need not look at them again.
+    gc.freeze()
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if config.getoption("--quick"):
+        terminalreporter.line("This was a quick run: no browser, no separate processes and no slow sweeps.")
