@@ -270,7 +270,7 @@ class Analysis(StoredTotals):
 
 
 class PeriodTotal(StoredTotals):
-    """One machine's calendar month or year, in its site's time zone. See `periods.stored_sums`."""
+    """One machine's calendar month or year, in its site's time zone. See `periods.writing`."""
 
     machine = models.ForeignKey(Asset, models.CASCADE, related_name="+", db_index=False)
     months = models.PositiveSmallIntegerField()

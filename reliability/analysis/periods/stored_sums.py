@@ -1,30 +1,27 @@
-"""Stores each machine's sums by year, month and day, so that any period of any machines takes few rows."""
+"""Reads the stored sums of some machines for any period. It never reads an event."""
 
 import zlib
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from django.db.models import Q, QuerySet, Sum
 from django.utils.functional import cached_property
 
 from plant.assets.models import Asset
-from plant.history.bulk import copy_in
 from plant.timekeeping.local_time import month_after
 from plant.timekeeping.periods import Floats
 from reliability.analysis.models import Analysis, PeriodTotal
-from reliability.analysis.totals.days import SUMS, Days, totals_in, typed
+from reliability.analysis.totals.days import SUMS, Days
 from reliability.analysis.totals.sums import TOTALS, Totals
 
-# The length of a stored period, in months.
-MONTH = 1
-YEAR = 12
+from .writing import MONTH, YEAR
+
 # Records that touch more calendar years than this are summed, and charted, by year.
 MAX_YEARS_BY_MONTH = 5
 DAY = timedelta(days=1)
-_COLUMNS = ("machine", "months", "first_day", "days", *SUMS)
 
 
 class SiteSums(NamedTuple):
@@ -42,40 +39,6 @@ class _CutMonth(NamedTuple):
     machine_ids: tuple[int, ...]
     site_ids: tuple[int, ...]
     sums: Floats
-
-
-def store(days_by_machine: Mapping[int, Days]) -> None:
-    """Writes only the rows that differ. After one event, those are its month, this month and their years."""
-    wanted = set()
-    for machine_id, days in days_by_machine.items():
-        for row in _rows(days):
-            wanted.add((machine_id, *row))
-
-    unchanged = set()
-    outdated_ids = []
-    for pk, *values in PeriodTotal.objects.filter(machine__in=days_by_machine).values_list("pk", *_COLUMNS):
-        if tuple(values) in wanted:
-            unchanged.add(tuple(values))
-        else:
-            outdated_ids.append(pk)
-    if outdated_ids:
-        PeriodTotal.objects.filter(pk__in=outdated_ids).delete()
-    copy_in(PeriodTotal, _COLUMNS, sorted(wanted - unchanged))
-
-
-def _rows(days: Days) -> Iterator[tuple[Any, ...]]:
-    """The values of `_COLUMNS` after the machine, for each month and year."""
-    years: dict[date, Floats] = defaultdict(no_sums)
-    for month in days.months():
-        sums = month.summed()
-        years[month.first.replace(month=1)] += sums
-        yield MONTH, month.first, zlib.compress(month.rows.astype("<f8").tobytes(), 1), *typed(sums)
-    for first, sums in years.items():
-        yield YEAR, first, b"", *typed(sums)
-
-
-def no_sums() -> Floats:
-    return np.zeros(len(SUMS))
 
 
 def is_by_year(days: list[date]) -> bool:
@@ -99,22 +62,27 @@ class StoredSums:
 
     def by_machine(self) -> dict[int, Totals]:
         """Leaves out the machines of which nothing is known in the period."""
-        rows: QuerySet[Any, Any]
+        rows: Iterable[tuple[Any, ...]]
         if self._is_all_time:
             rows = Analysis.objects.filter(asset__in=self._machines).values_list("pk", *TOTALS)
         else:
             rows = self._whole_periods(with_years=True).values_list("machine").annotate(*_sums_of(TOTALS))
+        if self._cut_months:
+            rows = self._with_cut_months(rows)
         found = {}
         for machine_id, *values in rows:
             if any(values):
                 found[machine_id] = Totals._make(values)
-
-        for month in self._cut_months:
-            for machine_id, sums in zip(month.machine_ids, month.sums, strict=True):
-                totals = totals_in(sums)
-                if any(totals):
-                    found[machine_id] = found[machine_id] + totals if machine_id in found else totals
         return found
+
+    def _with_cut_months(self, rows: Iterable[tuple[Any, ...]]) -> Iterable[tuple[Any, ...]]:
+        """Adds the days of the cut months to rows that hold a machine's id and its `TOTALS`."""
+        tables = [pd.DataFrame(list(rows), columns=["machine", *TOTALS], dtype=float)]
+        for month in self._cut_months:
+            tables.append(pd.DataFrame(month.sums, columns=SUMS).assign(machine=month.machine_ids))
+        by_machine = pd.concat(tables).groupby("machine", as_index=False)[list(TOTALS)].sum()
+        whole_numbers = {"machine": int, "breakdowns": int, "repairs": int}
+        return by_machine.astype(whole_numbers).itertuples(index=False, name=None)
 
     def by_site_and_period(self) -> list[SiteSums]:
         """By month. Where the result `is_by_year`, whole years may stand for their months."""

@@ -9,7 +9,7 @@ from plant.assets.models import Asset, Site
 from reliability.analysis.advice.advising import advise_asset
 from reliability.analysis.models import Analysis
 from reliability.analysis.models.stored_forms import unpack_grid
-from reliability.analysis.periods import stored_sums
+from reliability.analysis.periods.writing import store_sums
 
 from .assessing import Assessment
 
@@ -40,7 +40,7 @@ def store(assessments: list[Assessment]) -> None:
             analyses.append(analysis)
         days_by_machine[machine.pk] = assessment.days
     save_analyses(analyses)
-    stored_sums.store(days_by_machine)
+    store_sums(days_by_machine)
 
 
 def add_advice(analysis: Analysis, site: Site) -> None:

@@ -37,6 +37,10 @@ SUMS = (*TOTALS, *Spending._fields)
 _TYPES = (*Totals.__annotations__.values(), *Spending.__annotations__.values())
 
 
+def no_sums() -> Floats:
+    return np.zeros(len(SUMS))
+
+
 def typed(sums: Floats) -> list[float]:
     """A row of sums as Python's numbers, with the counts as whole numbers."""
     return [kind(value) for kind, value in zip(_TYPES, sums.tolist(), strict=True)]

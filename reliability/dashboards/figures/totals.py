@@ -17,9 +17,9 @@ from plant.timekeeping.local_time import end_of_day, start_of_day
 from plant.timekeeping.periods import Floats
 from reliability.analysis.models import Analysis
 from reliability.analysis.periods.catching_up import UnassessedHours, hours_since_assessed
-from reliability.analysis.periods.stored_sums import SiteSums, StoredSums, is_by_year, no_sums
+from reliability.analysis.periods.stored_sums import SiteSums, StoredSums, is_by_year
 from reliability.analysis.refresh.assessing import failure_costs_of, histories_of
-from reliability.analysis.totals.days import SUMS, Days, Spending, days_of, spending_in, totals_in
+from reliability.analysis.totals.days import SUMS, Days, Spending, days_of, no_sums, spending_in, totals_in
 from reliability.analysis.totals.groups import own_breakdowns
 from reliability.analysis.totals.sums import Totals
 

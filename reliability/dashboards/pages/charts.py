@@ -53,25 +53,28 @@ def trend_chart(scope: Scope, overview: Overview, measure: str) -> Figure | None
     if all(point.value is None for point in points):
         return None
 
-    periods = [pd.Period(first_day, "Y" if overview.is_by_year else "M") for first_day in overview.over_time]
-    hover_date, tick_date = ("%Y", "%Y") if overview.is_by_year else ("%b %Y", "%b<br>%Y")
-    trace: Trace = {
+    trace = _trend_bars(scope, overview, points)
+    if measure == "availability":
+        trace |= {"type": "scatter", "mode": "lines+markers"}
+    x_axis = {"type": "date", "showgrid": False, "tickformat": "%Y" if overview.is_by_year else "%b<br>%Y"}
+    if len(points) <= MAX_TICKED_PERIODS:
+        x_axis["tickvals"] = trace["x"]
+    margin = {"l": 8, "r": 8, "t": 8, "b": 8}
+    return figure([trace], x=x_axis, y=_measure_axis(measure), height=230, margin=margin)
+
+
+def _trend_bars(scope: Scope, overview: Overview, points: list[_Point]) -> Trace:
+    step, hover_date = ("Y", "%Y") if overview.is_by_year else ("M", "%b %Y")
+    periods = [pd.Period(first_day, step) for first_day in overview.over_time]
+    return {
         "type": "bar",
-        "x": [f"{period.start_time:%Y-%m-%d}" for period in periods],
+        "x": [first_day.isoformat() for first_day in overview.over_time],
         "y": values(np.array([point.value for point in points], dtype=float)),
         "hovertext": [point.text for point in points],
         "marker": {"color": BLUE},
         "customdata": [_log_url(scope, period) for period in periods],
         "hovertemplate": "%{x|" + hover_date + "}: %{hovertext}<extra></extra>",
     }
-    if measure == "availability":
-        trace |= {"type": "scatter", "mode": "lines+markers"}
-    x_axis = {"type": "date", "showgrid": False, "tickformat": tick_date}
-    if len(periods) <= MAX_TICKED_PERIODS:
-        x_axis["tickvals"] = trace["x"]
-    return figure(
-        [trace], x=x_axis, y=_measure_axis(measure), height=230, margin={"l": 8, "r": 8, "t": 8, "b": 8}
-    )
 
 
 def _measured(measure: str, sums: PeriodSums) -> _Point:

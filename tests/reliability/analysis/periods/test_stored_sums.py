@@ -11,9 +11,9 @@ from plant.assets.services.sites import create_site
 from plant.assets.services.spans import save_span
 from plant.assets.services.tree import add_asset, update_asset
 from plant.downtime.services.events import log_event, withdraw_event
-from reliability.analysis.periods.stored_sums import StoredSums, no_sums
+from reliability.analysis.periods.stored_sums import StoredSums
 from reliability.analysis.refresh.refreshing import settle
-from reliability.analysis.totals.days import spending_in, totals_in
+from reliability.analysis.totals.days import no_sums, spending_in, totals_in
 from reliability.analysis.totals.sums import Totals
 from tests.records import at, log
 
