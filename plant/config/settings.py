@@ -79,6 +79,8 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "axes",
+    # Cotton's default configuration would rewrite TEMPLATES at start-up. This one leaves it as it is below.
+    "django_cotton.apps.SimpleAppConfig",
     "django_htmx",
     "ninja",
     "pghistory",
@@ -114,9 +116,15 @@ TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [bundled("templates")],
-        "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "plant.pages.tags"],
+            # Cotton's loader reads DIRS and each app's templates, and turns a <c-card> into a template tag.
+            "loaders": [("django.template.loaders.cached.Loader", ["django_cotton.cotton_loader.Loader"])],
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "django_cotton.templatetags.cotton",
+                "plant.pages.tags",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
@@ -126,6 +134,8 @@ TEMPLATES = [
         },
     }
 ]
+# A component sees only what it is given, so that a page's own `title` or `name` cannot get into it.
+COTTON_ISOLATE_BY_DEFAULT = True
 FORM_RENDERER = "plant.pages.forms.Renderer"
 
 STATIC_URL = "/static/"
