@@ -2,44 +2,85 @@
 
 import { fillTable } from "./chart-table.js";
 
+const NARROW_CHART_PIXELS = 420;
 const language = document.documentElement.lang;
-const names = (count, options, dateOf) =>
-  Array.from({ length: count }, (_, at) => dateOf(at).toLocaleDateString(language, options));
-const mark = (type) => new Intl.NumberFormat(language).formatToParts(12345.6).find((part) => part.type === type).value;
+
+/** The twelve months in the page's language. `length` is "long" or "short". */
+function monthNames(length) {
+  const names = [];
+  for (let month = 0; month < 12; month += 1) {
+    names.push(new Date(2000, month).toLocaleDateString(language, { month: length }));
+  }
+  return names;
+}
+
+/** The mark that the page's language puts in a number. `type` is "decimal" or "group". */
+function numberSeparator(type) {
+  const parts = new Intl.NumberFormat(language).formatToParts(12345.6);
+  return parts.find((part) => part.type === type).value;
+}
+
+/** A Pareto chart on a phone has room for the running shares, but not for their line. */
+function narrowPareto(data, layout) {
+  const bars = layout.xaxis;
+  bars.domain = [0, 0.9];
+  bars.range = [0, bars.range[1] * 1.9];
+
+  const shares = layout.xaxis2;
+  shares.domain = [0.97, 1];
+  shares.zeroline = false;
+  shares.title = { ...shares.title, text: "Σ" };
+
+  data[1].mode = "text";
+  layout.margin.r = 30;
+}
+
+function setCursor(chart, cursor) {
+  for (const area of chart.querySelectorAll(".nsewdrag")) area.style.cursor = cursor;
+}
+
+function makePointsClickable(chart) {
+  chart.on("plotly_hover", ({ points }) => setCursor(chart, points[0].customdata ? "pointer" : ""));
+  chart.on("plotly_unhover", () => setCursor(chart, ""));
+  chart.on("plotly_click", ({ points }) => {
+    const address = points[0].customdata;
+    if (address) location.assign(address);
+  });
+}
+
+async function draw(chart) {
+  const json = chart.nextElementSibling;
+  const details = json.nextElementSibling;
+  // Plotly changes the figure that it is given, so the table reads a copy of its own.
+  const showTable = () => fillTable(details.querySelector("table"), JSON.parse(json.textContent));
+  details.addEventListener("toggle", showTable, { once: true });
+
+  const { data, layout } = JSON.parse(json.textContent);
+  layout.font.family = getComputedStyle(chart).fontFamily;
+  if (layout.xaxis2 && chart.clientWidth < NARROW_CHART_PIXELS) narrowPareto(data, layout);
+  await Plotly.newPlot(chart, data, layout, { responsive: true, displayModeBar: false, locale: "page" });
+  makePointsClickable(chart);
+  chart.dataset.drawn = "";
+}
+
+function drawChartsIn(root) {
+  for (const chart of root.querySelectorAll(".chart")) draw(chart);
+}
+
 Plotly.register({
   moduleType: "locale",
   name: "page",
   format: {
-    months: names(12, { month: "long" }, (at) => new Date(2000, at)),
-    shortMonths: names(12, { month: "short" }, (at) => new Date(2000, at)),
-    decimal: mark("decimal"),
-    thousands: mark("group"),
+    months: monthNames("long"),
+    shortMonths: monthNames("short"),
+    decimal: numberSeparator("decimal"),
+    thousands: numberSeparator("group"),
     dayMonth: "%-d %b",
     dayMonthYear: "%-d %b %Y",
   },
 });
 
-async function draw(chart) {
-  const figure = () => JSON.parse(chart.nextElementSibling.textContent);
-  const { data, layout } = figure();
-  const details = chart.nextElementSibling.nextElementSibling;
-  details.addEventListener("toggle", () => fillTable(details.querySelector("table"), figure()), { once: true });
-  layout.font.family = getComputedStyle(chart).fontFamily;
-  // A Pareto on a phone has room for the running shares, but not for their line.
-  if (layout.xaxis2 && chart.clientWidth < 420) {
-    Object.assign(layout.xaxis2, { domain: [0.97, 1], zeroline: false, title: { ...layout.xaxis2.title, text: "Σ" } });
-    Object.assign(layout.xaxis, { domain: [0, 0.9], range: [0, layout.xaxis.range[1] * 1.9] });
-    Object.assign(data[1], { mode: "text" });
-    layout.margin.r = 30;
-  }
-  await Plotly.newPlot(chart, data, layout, { responsive: true, displayModeBar: false, locale: "page" });
-  const point = (cursor) => chart.querySelectorAll(".nsewdrag").forEach((area) => (area.style.cursor = cursor));
-  chart.on("plotly_hover", ({ points }) => point(points[0].customdata ? "pointer" : ""));
-  chart.on("plotly_unhover", () => point(""));
-  chart.on("plotly_click", ({ points }) => points[0].customdata && location.assign(points[0].customdata));
-  chart.dataset.drawn = "";
-}
-
-const drawWithin = (root) => root.querySelectorAll(".chart").forEach(draw);
-drawWithin(document);
-document.addEventListener("htmx:load", (event) => event.target !== document.body && drawWithin(event.target));
+drawChartsIn(document);
+document.addEventListener("htmx:load", (event) => {
+  if (event.target !== document.body) drawChartsIn(event.target);
+});

@@ -1,21 +1,24 @@
 // Finds an asset by typing. Choosing one fills the hidden id, and sends "picked" with the asset.
 
+const TYPING_PAUSE_MS = 120;
+
 function attach(picker) {
-  const [id, box] = picker.querySelectorAll("input");
+  const [idInput, box] = picker.querySelectorAll("input");
   const list = picker.querySelector("ul");
   let items = [];
-  let active = -1;
-  let latest = 0;
+  let highlighted = -1;
+  // Counts the searches, so that the answer to an earlier one can be ignored.
+  let latestSearch = 0;
   let timer;
 
-  function show(open) {
+  function showList(open) {
     list.hidden = !open;
     box.setAttribute("aria-expanded", open);
     if (!open) box.removeAttribute("aria-activedescendant");
   }
 
   function highlight(index) {
-    active = index;
+    highlighted = index;
     [...list.children].forEach((option, at) => option.setAttribute("aria-selected", at === index));
     if (index < 0) return;
     box.setAttribute("aria-activedescendant", list.children[index].id);
@@ -23,24 +26,35 @@ function attach(picker) {
   }
 
   function choose(item) {
-    latest += 1;
+    latestSearch += 1;
     clearTimeout(timer);
-    id.value = item.id;
+    idInput.value = item.id;
     box.value = item.label;
     picker.dataset.zone = item.zone;
-    show(false);
+    showList(false);
     picker.dispatchEvent(new CustomEvent("picked", { bubbles: true, detail: item }));
   }
 
-  function option(item, index) {
-    const element = Object.assign(document.createElement("li"), { id: `${list.id}_${index}`, role: "option" });
-    element.append(item.label, Object.assign(document.createElement("small"), { textContent: item.where }));
-    element.addEventListener("click", () => choose(item));
-    return element;
+  function optionFor(item, index) {
+    const where = document.createElement("small");
+    where.textContent = item.where;
+    const option = document.createElement("li");
+    option.id = `${list.id}_${index}`;
+    option.role = "option";
+    option.append(item.label, where);
+    option.addEventListener("click", () => choose(item));
+    return option;
+  }
+
+  function nothingFound() {
+    const note = document.createElement("li");
+    note.textContent = picker.dataset.nothing;
+    return note;
   }
 
   async function search() {
-    const request = ++latest;
+    latestSearch += 1;
+    const request = latestSearch;
     let found;
     try {
       const response = await fetch(`${picker.dataset.picker}&q=${encodeURIComponent(box.value)}`);
@@ -48,41 +62,70 @@ function attach(picker) {
     } catch {
       return; // The server also understands a typed tag.
     }
-    if (request !== latest || document.activeElement !== box) return;
+    if (request !== latestSearch || document.activeElement !== box) return;
     items = found;
-    list.replaceChildren(...items.map(option));
-    if (!items.length) list.append(Object.assign(document.createElement("li"), { textContent: picker.dataset.nothing }));
-    show(true);
+    list.replaceChildren(...items.map(optionFor));
+    if (!items.length) list.append(nothingFound());
+    showList(true);
     highlight(items.length && box.value ? 0 : -1);
   }
 
+  /** Moves the highlight down (1) or up (-1), and round from one end of the list to the other. */
+  function moveHighlight(step) {
+    const last = items.length - 1;
+    if (step > 0) highlight(highlighted < last ? highlighted + 1 : 0);
+    else highlight(highlighted > 0 ? highlighted - 1 : last);
+  }
+
+  /** Gives true if the key did something here. */
+  function handleKey(key) {
+    if (key === "ArrowDown" || key === "ArrowUp") {
+      if (list.hidden) {
+        search();
+        return true;
+      }
+      if (!items.length) return false;
+      moveHighlight(key === "ArrowDown" ? 1 : -1);
+      return true;
+    }
+    if (key === "Enter" && !list.hidden) {
+      if (highlighted >= 0) choose(items[highlighted]);
+      return true;
+    }
+    if (key === "Escape") {
+      showList(false);
+      return true;
+    }
+    return false;
+  }
+
   box.addEventListener("input", () => {
-    id.value = "";
-    active = -1;
-    latest += 1; // an answer for the earlier text would offer the wrong asset to Enter
+    idInput.value = "";
+    highlighted = -1;
+    // An answer for the earlier text would offer the wrong asset to Enter.
+    latestSearch += 1;
     clearTimeout(timer);
-    timer = setTimeout(search, 120);
+    timer = setTimeout(search, TYPING_PAUSE_MS);
   });
-  box.addEventListener("click", () => (id.value ? box.select() : search()));
-  box.addEventListener("blur", () => show(false));
-  list.addEventListener("mousedown", (event) => event.preventDefault()); // keeps the focus in the box
+  box.addEventListener("click", () => {
+    if (idInput.value) box.select();
+    else search();
+  });
+  box.addEventListener("blur", () => showList(false));
+  // This keeps the focus in the box while an option is clicked.
+  list.addEventListener("mousedown", (event) => event.preventDefault());
   box.addEventListener("keydown", (event) => {
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (step && list.hidden) search();
-    else if (step && items.length) highlight((Math.max(active, step < 0 ? 0 : -1) + step + items.length) % items.length);
-    else if (event.key === "Enter" && !list.hidden) active >= 0 && choose(items[active]);
-    else if (event.key === "Escape") show(false);
-    else return;
-    event.preventDefault();
+    if (handleKey(event.key)) event.preventDefault();
   });
 }
 
-// On first focus, so that it also serves forms that arrive later.
+// A picker is set up when it first gets the focus, so that forms which arrive later have one too.
 const attached = new WeakSet();
 function attachAround(element) {
   const picker = element?.closest("[data-picker]");
-  if (picker && !attached.has(picker)) attach(picker);
-  if (picker) attached.add(picker);
+  if (!picker || attached.has(picker)) return;
+  attach(picker);
+  attached.add(picker);
 }
 attachAround(document.activeElement);
 document.addEventListener("focusin", (event) => attachAround(event.target));

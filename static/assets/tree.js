@@ -9,15 +9,20 @@ document.addEventListener("click", (event) => {
 });
 
 document.addEventListener("htmx:beforeSwap", (event) => {
-  if (event.detail.target.matches(".node-form")) for (const open of document.querySelectorAll(".asset-form")) open.remove();
+  if (!event.detail.target.matches(".node-form")) return;
+  for (const openForm of document.querySelectorAll(".asset-form")) openForm.remove();
 });
 
 document.addEventListener("htmx:load", (event) => {
   const form = event.target;
   if (!form.matches(".asset-form")) return;
-  (form.querySelector(".is-invalid") ?? form.querySelector(".form-control"))?.focus({ preventScroll: true });
+  const firstField = form.querySelector(".is-invalid") ?? form.querySelector(".form-control");
+  firstField?.focus({ preventScroll: true });
   form.scrollIntoView({ block: "nearest" });
 });
 
-const focus = document.querySelector(".node-focus");
-if (focus && focus.getBoundingClientRect().bottom > innerHeight) focus.scrollIntoView({ block: "center" });
+// The address may name an asset to show, which can lie below the edge of the window.
+const shownNode = document.querySelector(".node-focus");
+if (shownNode && shownNode.getBoundingClientRect().bottom > innerHeight) {
+  shownNode.scrollIntoView({ block: "center" });
+}

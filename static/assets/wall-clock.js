@@ -6,14 +6,28 @@ const serverTime = Number(document.documentElement.dataset.now) * 1000;
 const fromCache = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
 const clockError = fromCache ? 0 : serverTime - loadedAt;
 
+/** The year, month, day, hour and minute of an instant in a time zone, as digits. */
+function partsOf(instant, timeZone) {
+  const format = new Intl.DateTimeFormat("en-GB", {
+    year: "numeric",
+    month: "2-digit",
+    day: "2-digit",
+    hour: "2-digit",
+    minute: "2-digit",
+    hourCycle: "h23",
+    timeZone,
+  });
+  const parts = {};
+  for (const { type, value } of format.formatToParts(instant)) parts[type] = value;
+  return parts;
+}
+
 function fill(wallClock, instant) {
   const [date, time] = wallClock.querySelectorAll("input");
-  const timeZone = date.dataset.zone ?? wallClock.closest("form").querySelector("[data-picker]")?.dataset.zone;
-  const options = { year: "numeric", month: "2-digit", day: "2-digit", hour: "2-digit", minute: "2-digit" };
-  const format = new Intl.DateTimeFormat("en-GB", { ...options, hourCycle: "h23", timeZone });
-  const part = Object.fromEntries(format.formatToParts(instant).map(({ type, value }) => [type, value]));
-  date.value = `${part.year}-${part.month}-${part.day}`;
-  time.value = `${part.hour}:${part.minute}`;
+  const picker = wallClock.closest("form").querySelector("[data-picker]");
+  const parts = partsOf(instant, date.dataset.zone ?? picker?.dataset.zone);
+  date.value = `${parts.year}-${parts.month}-${parts.day}`;
+  time.value = `${parts.hour}:${parts.minute}`;
   wallClock.dataset.instant = instant;
 }
 

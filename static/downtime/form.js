@@ -1,4 +1,5 @@
-// The breakdown form: "still down" and "ran on" put the end away, and the chosen asset brings its modes and its zone.
+// The breakdown form. "Still down" and "ran on" hide the fields for the end of the stop.
+// Choosing an asset fetches its failure modes, and names its time zone if that is not the device's.
 
 const form = document.getElementById("event-form");
 
@@ -15,20 +16,25 @@ async function followAsset() {
   note.textContent = form.dataset.zoneNote.replace("ZONE", zone);
   if (!form.asset.value) return;
   try {
-    const { items } = await (await fetch(`${form.dataset.modes}?asset=${form.asset.value}`)).json();
+    const response = await fetch(`${form.dataset.modes}?asset=${form.asset.value}`);
+    const { items } = await response.json();
     form.failure_mode.list.replaceChildren(...items.map((name) => new Option("", name)));
   } catch {
     // A mode can still be typed.
   }
 }
 
+/** A machine cannot be both still down and have run on, so ticking one box clears the other. */
+function makeExclusive(box, opposite) {
+  box.addEventListener("change", () => {
+    if (box.checked) opposite.checked = false;
+    followEnding();
+  });
+}
+
 if (form) {
-  for (const [box, opposite] of [[form.still_down, form.ran_on], [form.ran_on, form.still_down]]) {
-    box.addEventListener("change", () => {
-      if (box.checked) opposite.checked = false;
-      followEnding();
-    });
-  }
+  makeExclusive(form.still_down, form.ran_on);
+  makeExclusive(form.ran_on, form.still_down);
   form.addEventListener("picked", followAsset);
   followEnding();
   followAsset();
