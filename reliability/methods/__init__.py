@@ -4,7 +4,12 @@ The names in `__all__` are public and keep working in later releases; the module
 Times are in any one unit, and results come back in that unit.
 """
 
-from .distributions.laws import Exponential, Law, Lognormal, Normal, Weibull, law_from_dict
+from .distributions.base.law import Law
+from .distributions.exponential import Exponential
+from .distributions.lognormal import Lognormal
+from .distributions.normal import Normal
+from .distributions.registry import law_from_dict
+from .distributions.weibull import Weibull
 from .estimation.bounds import Bounds, bounds_of
 from .estimation.comparison import compare
 from .estimation.fitting import Fit, Fits, Status, fit, fit_many

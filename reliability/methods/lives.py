@@ -7,10 +7,20 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats
 
+# Two lives that differ by less than this share differ by rounding alone.
+SAME_LIFE = 1e-9
+
 
 @dataclass(frozen=True, init=False, eq=False)
 class Lives:
-    """One history: the lives that ended in a failure, and those that were cut short (suspensions)."""
+    """One history: the lives that ended in a failure, and those that were cut short (suspensions).
+
+    A suspension is a life whose end was not seen, because the part was renewed early or is still running.
+
+    >>> lives = Lives(failures=[64, 91, 84], suspensions=[120])
+    >>> len(lives.failures), lives.longest
+    (3, 120.0)
+    """
 
     failures: Floats
     suspensions: Floats
@@ -21,6 +31,7 @@ class Lives:
 
     @property
     def longest(self) -> float:
+        """The longest life of either kind, or zero if there is none."""
         return float(max(self.failures.max(initial=0), self.suspensions.max(initial=0)))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from reliability.methods.distributions.laws import Law
+from reliability.methods.distributions.base.law import Law
 
 # So that 2.0000000001, which is 2 after rounding errors, is not rounded up to 3.
 _SLACK = 1e-9

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 from django.core.exceptions import ValidationError
@@ -27,17 +27,27 @@ from .costs import Costing
 from .note_texts import text_of
 from .notes import notes_on_advice, notes_on_fit
 
-USUAL_RATIO = 5
+# Without costs, a failure is assumed to cost this many times as much as a planned job.
+ASSUMED_COST_RATIO = 5
+
+
+class WordedNote(TypedDict):
+    code: str
+    text: str
 
 
 @dataclass
 class BareHistory:
+    """The lives of one part or machine, with no log behind them."""
+
     name: str
     class_name: str
     lives: Lives
-    # Only for cumulative ages, since a list of lives need not be in the order in which they happened.
+    # The age at each failure and at the end. Only cumulative ages give these, because a plain list of lives
+    # need not be in the order in which they happened.
     times: list[float] | None = None
     end: float | None = None
+    # What the other histories of its class say about its shape.
     borrowed: Borrowed | None = None
 
     @property
@@ -47,58 +57,86 @@ class BareHistory:
     def advice(self, costing: Costing) -> Advice:
         return advise(self.lives, costing.costs, borrowed=self.borrowed)
 
-    def notes(self, advice: Advice, costing: Costing, best: str | None) -> list[dict[str, Any]]:
+    def notes(self, advice: Advice, costing: Costing, best: str | None) -> list[WordedNote]:
+        """What qualifies the advice. `best` is the family that fits best."""
         notes = [
             *notes_on_advice(self.lives, advice, costing, self.borrowed),
             *notes_on_fit(self.lives, best),
         ]
-        if (tendency := self.trend) and tendency.verdict in ("worsening", "improving"):
+        tendency = self.trend
+        if tendency and tendency.verdict in ("worsening", "improving"):
             notes.append({"code": tendency.verdict})
-        # A bare list has its own unit, which the log's wording would call hours.
-        return [
-            {"code": note["code"], "text": text_of(note).replace("\N{NO-BREAK SPACE}h)", ")")}
-            for note in notes
-        ]
+        return [{"code": note["code"], "text": _without_hours(text_of(note))} for note in notes]
+
+
+def _without_hours(text: str) -> str:
+    """A note gives ages in hours, but a bare list may be in any unit."""
+    return text.replace("\N{NO-BREAK SPACE}h)", ")")
 
 
 def costing_for(planned: float | None, failure: float | None) -> Costing:
+    """The costs that the user gave, or assumed ones if the user gave neither."""
     if planned is None and failure is None:
-        return Costing(Costs(planned=1, failure=USUAL_RATIO), assumed=True)
+        return Costing(Costs(planned=1, failure=ASSUMED_COST_RATIO), assumed=True)
     if not (planned and failure and 1e-30 < planned < 1e30 and 1e-30 < failure < 1e30):
         raise ValidationError({"cost_failure": _("Give both costs, each above zero, or neither.")})
     return Costing(Costs(planned=planned, failure=failure), assumed=False)
 
 
 def histories_in(rows: list[LifeRow], *, cumulative: bool, unnamed: str) -> list[BareHistory]:
-    grouped = defaultdict(list)
+    """Groups a file's rows into histories. `unnamed` is the name for rows that give none."""
+    rows_by_history = defaultdict(list)
     for row in rows:
-        grouped[key_of(row.class_name), key_of(row.history)].append(row)
-    histories, classes = [], defaultdict(list)
-    for (class_key, _key), own in grouped.items():
-        failures, suspensions = (
-            [row.time for row in own if row.failed == failed for _ in range(row.count)]
-            for failed in (True, False)
-        )
-        name = own[0].history or own[0].class_name or unnamed
-        history = BareHistory(name, own[0].class_name, Lives(failures, suspensions))
-        if cumulative:
-            history.times, history.end = sorted(failures), max(suspensions, default=None)
-            if history.end is not None and history.end < max(failures, default=0):
-                raise ValidationError(
-                    _("%(name)s has a failure after the end of its watch, so these are not cumulative ages.")
-                    % {"name": name}
-                )
-            gaps, rest = np.diff(history.times, prepend=0), (history.end or 0) - max(failures, default=0)
-            history.lives = Lives(gaps[gaps > 0], [rest] if rest > 0 else [])
-        histories.append(history)
-        if class_key:
-            classes[class_key].append(history)
-    for members in classes.values():
-        for history, borrowed in zip(members, borrow_shapes([each.lives for each in members]), strict=True):
-            history.borrowed = borrowed
+        rows_by_history[key_of(row.class_name), key_of(row.history)].append(row)
+    histories = [_history_of(own, cumulative=cumulative, unnamed=unnamed) for own in rows_by_history.values()]
+    _borrow_within_classes(histories)
     return histories
 
 
+def _history_of(rows: list[LifeRow], *, cumulative: bool, unnamed: str) -> BareHistory:
+    failures: list[float] = []
+    suspensions: list[float] = []
+    for row in rows:
+        times = failures if row.failed else suspensions
+        times += [row.time] * row.count
+    class_name = rows[0].class_name
+    name = rows[0].history or class_name or unnamed
+    if not cumulative:
+        return BareHistory(name, class_name, Lives(failures, suspensions))
+
+    ages = sorted(failures)
+    end = max(suspensions, default=None)
+    if ages and end is not None and end < ages[-1]:
+        message = _(
+            "%(name)s has a failure after the end of its observation, so these are not cumulative ages."
+        )
+        raise ValidationError(message % {"name": name})
+    return BareHistory(name, class_name, _lives_between(ages, end), times=ages, end=end)
+
+
+def _lives_between(ages: list[float], end: float | None) -> Lives:
+    """The times between failures. The time from the last failure to the end is a suspension."""
+    gaps = np.diff(ages, prepend=0)
+    still_running = (end or 0) - max(ages, default=0)
+    return Lives(gaps[gaps > 0], [still_running] if still_running > 0 else [])
+
+
+def _borrow_within_classes(histories: list[BareHistory]) -> None:
+    members_by_class = defaultdict(list)
+    for history in histories:
+        class_key = key_of(history.class_name)
+        if class_key:
+            members_by_class[class_key].append(history)
+    for members in members_by_class.values():
+        all_borrowed = borrow_shapes([member.lives for member in members])
+        for member, borrowed in zip(members, all_borrowed, strict=True):
+            member.borrowed = borrowed
+
+
 def mean_of(histories: list[BareHistory]) -> MeanCumulative | None:
-    watched = [(each.times, each.end or each.times[-1]) for each in histories if each.times is not None]
-    return mean_cumulative(watched) if len(watched) > 1 else None
+    """The mean cumulative function. None unless several histories have cumulative ages."""
+    observed = []
+    for history in histories:
+        if history.times is not None:
+            observed.append((history.times, history.end or history.times[-1]))
+    return mean_cumulative(observed) if len(observed) > 1 else None

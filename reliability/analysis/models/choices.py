@@ -4,20 +4,18 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from plant.assets.models import Asset, BySite, Site
 from plant.downtime.models import Event
 from plant.history.tracking import Editable, tracked
 from reliability.methods import Law, law_from_dict
+from reliability.methods.distributions.registry import FAMILIES
 
 
-class Family(models.TextChoices):
-    WEIBULL = "weibull", _("Weibull")
-    LOGNORMAL = "lognormal", _("Lognormal")
-    NORMAL = "normal", _("Normal")
-    EXPONENTIAL = "exponential", _("Exponential")
-    WEIBULL3 = "weibull3", _("Three-parameter Weibull")
-    EXPONENTIAL2 = "exponential2", _("Two-parameter exponential")
+def family_choices() -> list[tuple[str, StrOrPromise]]:
+    """Every family that can be fitted. A migration stores this function, so a new family needs no migration."""
+    return [(name, _(family.label)) for name, family in FAMILIES.items()]
 
 
 class Method(models.TextChoices):
@@ -32,9 +30,9 @@ class Ranks(models.TextChoices):
 
 
 class Basis(models.TextChoices):
-    LOG = "log", _("The log, over all the curves that it allows")
-    PINNED = "pinned", _("One pinned curve, fitted to the log")
-    STATED = "stated", _("A stated law, such as the maker's")
+    LOG = "log", _("The log, with every distribution that could explain it")
+    PINNED = "pinned", _("One pinned distribution, fitted to the log")
+    STATED = "stated", _("A stated distribution, such as the maker's")
 
 
 class Objective(models.TextChoices):
@@ -44,6 +42,8 @@ class Objective(models.TextChoices):
 
 @tracked()
 class AnalysisSettings(Editable):
+    """How the advice for one asset is worked out. An asset that has no row gets the defaults."""
+
     site = models.ForeignKey(Site, models.CASCADE, related_name="+", editable=False)
     asset = models.OneToOneField(Asset, models.CASCADE, related_name="analysis_settings", editable=False)
     objective = models.CharField(_("objective"), max_length=10, choices=Objective, default=Objective.COST)
@@ -54,12 +54,15 @@ class AnalysisSettings(Editable):
         validators=[MinValueValidator(0.001), MaxValueValidator(10_000)],
     )
     basis = models.CharField(_("the advice rests on"), max_length=10, choices=Basis, default=Basis.LOG)
-    family = models.CharField(_("pinned curve"), max_length=20, choices=Family, default=Family.WEIBULL)
+    # These three say how the pinned distribution is fitted.
+    family = models.CharField(
+        _("pinned distribution"), max_length=20, choices=family_choices, default="weibull"
+    )
     method = models.CharField(_("method"), max_length=5, choices=Method, default=Method.MLE)
     ranks = models.CharField(_("ranks"), max_length=10, choices=Ranks, default=Ranks.EXACT)
-    # Kept while the advice rests on the log, since a system's plan may still use it.
-    stated = models.JSONField(_("stated law"), null=True, blank=True)
-    source = models.CharField(_("source of the stated law"), max_length=200, blank=True)
+    # The form of `Law.as_dict`. It is kept while the advice rests on the log, because a system's plan may use it.
+    stated = models.JSONField(_("stated distribution"), null=True, blank=True)
+    source = models.CharField(_("source of the stated distribution"), max_length=200, blank=True)
 
     objects = BySite["AnalysisSettings"].as_manager()
 
@@ -84,7 +87,7 @@ class LeftOut(models.Model):
     site = models.ForeignKey(Site, models.CASCADE, related_name="+", editable=False)
     event = models.OneToOneField(Event, models.CASCADE, related_name="left_out", verbose_name=_("event"))
     reason = models.CharField(_("reason"), max_length=500)
-    # If so, the life that it ended is a suspension. If not, that life runs on.
+    # If the asset was renewed, the life that the breakdown ended is a suspension. If not, that life continues.
     renewed = models.BooleanField(_("it was made new all the same"), default=True)
 
     objects = BySite["LeftOut"].as_manager()

@@ -6,20 +6,21 @@ from typing import Any
 from django.utils.translation import gettext_lazy
 
 from plant.pages import formats
-from reliability.analysis.models.choices import Family
+from reliability.analysis.models.choices import family_choices
+from reliability.methods.distributions.registry import PARAMETERS
 
-FAMILY_NAMES = dict(Family.choices)
-PARAMETER_NAMES = {
-    "shape": gettext_lazy("shape"),
-    "scale": gettext_lazy("scale"),
-    "mu": "\N{GREEK SMALL LETTER MU}",
-    "sigma": "\N{GREEK SMALL LETTER SIGMA}",
-    "rate": gettext_lazy("rate"),
-    "location": gettext_lazy("location"),
-}
+FAMILY_NAMES = dict(family_choices())
+PARAMETER_NAMES = {name: gettext_lazy(parameter.label) for name, parameter in PARAMETERS.items()}
 
 
-def parameters(fit: Mapping[str, Any]) -> str:
-    return ", ".join(
-        f"{label} {formats.number(fit[name], 4)}" for name, label in PARAMETER_NAMES.items() if name in fit
-    )
+def parameters(described: Mapping[str, Any]) -> str:
+    """The parameters of a distribution or a fit in its published form, as text.
+
+    >>> parameters({"family": "weibull", "shape": 2.5, "scale": 800})
+    'shape 2.5, scale 800'
+    """
+    parts = []
+    for name, label in PARAMETER_NAMES.items():
+        if name in described:
+            parts.append(f"{label} {formats.number(described[name], 4)}")
+    return ", ".join(parts)

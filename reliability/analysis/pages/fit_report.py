@@ -2,22 +2,51 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from plant.pages import formats
-from plant.pages.exports import Value
-from reliability.methods import Lives, bounds_of, compare, fit
-from reliability.methods.estimation.ranks import ranked
-from reliability.methods.estimation.regression import Paper
+from plant.pages.exports import Rows, Value
+from reliability.methods import Lives, Status, Weibull, fit
+from reliability.methods.estimation.bounds import BoundsMethod
+from reliability.methods.estimation.comparison import BoundPair, Comparison
+from reliability.methods.estimation.fitting import Method
+from reliability.methods.estimation.goodness import TestResult
+from reliability.methods.estimation.ranks import Ranks
 
 from .charts import fit_charts
+from .charts.figures import Figure
 from .distribution_names import FAMILY_NAMES, PARAMETER_NAMES
 
-TEST_NAMES = {"mann": "Mann", "bartlett": "Bartlett", "lilliefors": "Lilliefors"}
-SHOWN_LIVES = 300
+MAX_SHOWN_LIVES = 300
+# The columns of the two exported sheets.
+FIT_COLUMNS = (
+    "status",
+    *PARAMETER_NAMES,
+    "mean",
+    "log_likelihood",
+    "aic",
+    "index_of_fit",
+    "anderson_darling",
+    "ks_distance",
+    "weighted_rank",
+)
+TEST_COLUMNS = ("name", "statistic", "critical", "rejected")
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitChoices:
+    """How the user wants the lives to be fitted."""
+
+    families: Sequence[str]
+    method: Method
+    ranks: Ranks
+    bounds: BoundsMethod
+    confidence: float
+    weights: Sequence[float]
 
 
 @dataclass
@@ -26,122 +55,200 @@ class Entry:
 
     hours: float
     failed: bool
+    # The ids of the events at its two ends, and their dates as text.
     began_by: list[int] = field(default_factory=list)
     ended_by: list[int] = field(default_factory=list)
     began: str = ""
     ended: str = ""
-    # For a failure: its order number, its median rank, and its place on the paper.
+    # For a failure: its order number, its median rank, and its place on the probability paper.
     order: float | None = None
     rank: float | None = None
     x: float | None = None
     y: float | None = None
 
 
+class ParameterCell(NamedTuple):
+    label: StrOrPromise
+    value: float
+    bounds: BoundPair | None
+
+
+class BLifeCell(NamedTuple):
+    age: float | None
+    bounds: BoundPair | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FamilyRow:
+    """One family in the page's tables. It has figures only if its status is `ok`."""
+
+    key: str
+    name: StrOrPromise
+    status: Status
+    parameters: Sequence[ParameterCell] = ()
+    mean: float | None = None
+    reliability_at_mean: float | None = None
+    b_list: Sequence[BLifeCell] = ()
+    test: TestResult | None = None
+    test_name: str = ""
+    chi_square: TestResult | None = None
+    index_of_fit: float | None = None
+    anderson_darling: float | None = None
+    log_likelihood: float | None = None
+    aic: float | None = None
+    weighted_rank: float | None = None
+
+
+class PaperChart(NamedTuple):
+    family: str
+    title: StrOrPromise
+    chart: Figure
+
+
+@dataclass(frozen=True)
+class Charts:
+    papers: list[PaperChart]
+    density: Figure | None = None
+    bathtub: Figure | None = None
+    bathtub_sentence: str = ""
+
+
 class FitReport:
+    """Fits the entries. `paper` names the family whose working is shown, which is the best one by default."""
+
     def __init__(
-        self, entries: Sequence[Entry], options: dict[str, Any], *, unit: str = "h", paper: str = ""
+        self, entries: Sequence[Entry], choices: FitChoices, *, unit: str = "h", paper: str = ""
     ) -> None:
-        self.entries = sorted(entries, key=lambda entry: (entry.hours, not entry.failed))
-        self.unit, self._options = unit, options
+        self.entries = sorted(entries, key=_in_rank_order)
+        self.unit = unit
         self.lives = Lives(
-            *([each.hours for each in self.entries if each.failed == failed] for failed in (True, False))
+            failures=[entry.hours for entry in self.entries if entry.failed],
+            suspensions=[entry.hours for entry in self.entries if not entry.failed],
         )
-        self.fits = fit(
-            self.lives, families=options["families"], method=options["method"], ranks=options["ranks"]
-        )
-        self._bounding: dict[str, Any] = {"confidence": options["confidence"] / 100}
-        self.answer = compare(
+        self.fits = fit(self.lives, families=choices.families, method=choices.method, ranks=choices.ranks)
+        self._comparison = Comparison(
             self.lives,
             self.fits,
-            ranks=options["ranks"],
-            weights=options["weights"],
-            bounds=options["bounds"],
-            **self._bounding,
+            ranks=choices.ranks,
+            weights=choices.weights,
+            bounds=choices.bounds,
+            confidence=choices.confidence,
         )
-        self._ranked = ranked(self.lives, options["ranks"])
-        self.paper = paper if paper in self.fits and self.fits[paper].law else self.fits.best or ""
-        self.sums = self._work() if self.paper else None
+        self.paper = paper if paper in self._comparison.judged else self.fits.best or ""
+        # The sums that a regression by hand needs, and what its x and y are.
+        self.sums: dict[str, float] = {}
+        self.paper_explanation = ""
+        if self.paper:
+            self._fill_in_working()
 
     @property
-    def families(self) -> list[dict[str, Any]]:
-        return [self._family(family, described) for family, described in self.answer["fits"].items()]
+    def families(self) -> list[FamilyRow]:
+        return [self._row(family) for family in self.fits]
 
     @property
-    def choices(self) -> dict[str, Any]:
-        """The family that each way of choosing picks, by its name."""
-        return {way: FAMILY_NAMES.get(self.answer[way]) for way in ("best", "best_textbook", "best_weighted")}
+    def choices(self) -> dict[str, StrOrPromise | None]:
+        """The name of the family that each way of choosing picks."""
+        picks = {
+            "best": self.fits.best,
+            "best_textbook": self._comparison.best_textbook,
+            "best_weighted": self._comparison.best_weighted,
+        }
+        return {way: FAMILY_NAMES[family] if family else None for way, family in picks.items()}
 
     @property
-    def best(self) -> dict[str, Any] | None:
-        return self._family(self.fits.best, self.answer["fits"][self.fits.best]) if self.fits.best else None
+    def best(self) -> FamilyRow | None:
+        return self._row(self.fits.best) if self.fits.best else None
 
     @property
     def shown_entries(self) -> list[Entry]:
-        return self.entries[:SHOWN_LIVES]
+        return self.entries[:MAX_SHOWN_LIVES]
 
-    def charts(self, *, with_bathtub: bool) -> dict[str, Any]:
-        papers = []
-        for family, found in self.fits.items():
-            if found.law:
-                has_bounds = self.answer["fits"][family]["bounds"]
-                bounds = (
-                    bounds_of(found.law, self.lives, method=self._options["bounds"], **self._bounding)
-                    if has_bounds
-                    else None
-                )
-                papers.append(
-                    (
-                        family,
-                        FAMILY_NAMES[family],
-                        fit_charts.paper_chart(family, found.law, self._ranked, bounds, self.unit),
-                    )
-                )
-        charts: dict[str, Any] = {
-            "papers": papers,
-            "density": papers and fit_charts.density_chart(self.lives, self.fits, self.unit),
-        }
-        weibull = self.answer["fits"]["weibull"]
-        if with_bathtub and "shape" in weibull:
-            span = weibull["bounds"] and weibull["bounds"]["shape"]
-            span = span if span and all(span) else None
-            charts |= {
-                "bathtub": fit_charts.bathtub_chart(weibull["shape"], span),
-                "bathtub_sentence": _on_the_bathtub(weibull["shape"], span),
-            }
-        return charts
+    def charts(self, *, with_bathtub: bool) -> Charts:
+        papers = [self._paper_chart(family) for family in self._comparison.judged]
+        if not papers:
+            return Charts(papers)
+        density = fit_charts.density_chart(self.lives, self.fits, self.unit)
+        weibull = self.fits["weibull"].law
+        if not with_bathtub or not isinstance(weibull, Weibull):
+            return Charts(papers, density)
+        bounds = self._weibull_shape_bounds()
+        bathtub = fit_charts.bathtub_chart(weibull.shape, bounds)
+        return Charts(papers, density, bathtub, _bathtub_sentence(weibull.shape, bounds))
 
-    def sheets(self) -> dict[str, Any]:
+    def sheets(self) -> dict[str, Rows]:
+        """The sheets of the export."""
         return {"working": self._working_rows(), "fits": self._fit_rows()}
 
-    def _family(self, family: str, described: dict[str, Any]) -> dict[str, Any]:
-        bounds = described.get("bounds") or {}
-        parameters = [
-            (label, described[name], bounds.get(name))
-            for name, label in PARAMETER_NAMES.items()
-            if name in described
-        ]
-        b_lives = [
-            (age, bounds.get("b_lives", {}).get(percent))
-            for percent, age in described.get("b_lives", {}).items()
-        ]
-        test = described.get("test")
-        return {
-            **described,
-            "key": family,
-            "name": FAMILY_NAMES[family],
-            "parameters": parameters,
-            "b_list": b_lives,
-            "test_name": test and TEST_NAMES[test["name"]],
-        }
+    def _row(self, family: str) -> FamilyRow:
+        found = self.fits[family]
+        judged = self._comparison.judged.get(family)
+        if judged is None:
+            return FamilyRow(key=family, name=FAMILY_NAMES[family], status=found.status)
 
-    def _work(self) -> dict[str, float]:
-        paper = Paper.of(self.paper, self._ranked, getattr(self.fits[self.paper].law, "location", 0.0))
-        failures = (entry for entry in self.entries if entry.failed)
-        columns = np.column_stack([self._ranked.order, self._ranked.failed, paper.x, paper.y]).tolist()
-        for entry, figures in zip(failures, columns, strict=True):
-            entry.order, entry.rank, entry.x, entry.y = figures
-        x, y = paper.x, paper.y
-        return {"n": len(x), "Σx": x.sum(), "Σy": y.sum(), "Σxy": x @ y, "Σx²": x @ x, "Σy²": y @ y}
+        described = judged.as_dict()
+        bounds = self._comparison.bounds[family]
+        parameters = []
+        for name, label in PARAMETER_NAMES.items():
+            if name in described:
+                parameters.append(
+                    ParameterCell(label, described[name], bounds.parameters[name] if bounds else None)
+                )
+        b_lives = []
+        for percent, age in judged.b_lives.items():
+            b_lives.append(BLifeCell(age, bounds.b_lives[percent] if bounds else None))
+        return FamilyRow(
+            key=family,
+            name=FAMILY_NAMES[family],
+            status=found.status,
+            parameters=parameters,
+            mean=described["mean"],
+            reliability_at_mean=judged.reliability_at_mean,
+            b_list=b_lives,
+            test=judged.test,
+            test_name=judged.family.test.label if judged.family.test else "",
+            chi_square=judged.chi_square,
+            index_of_fit=judged.index_of_fit,
+            anderson_darling=judged.anderson_darling,
+            log_likelihood=found.log_likelihood,
+            aic=found.aic,
+            weighted_rank=self._comparison.weighted_ranks[family],
+        )
+
+    def _paper_chart(self, family: str) -> PaperChart:
+        judged = self._comparison.judged[family]
+        fit_bounds = self._comparison.bounds[family]
+        bounds = fit_bounds.bounds if fit_bounds else None
+        paper = judged.family.paper_for(judged.law)
+        chart = fit_charts.paper_chart(paper, judged.law, self._comparison.points, bounds, self.unit)
+        return PaperChart(family, FAMILY_NAMES[family], chart)
+
+    def _weibull_shape_bounds(self) -> tuple[float, float] | None:
+        bounds = self._comparison.bounds["weibull"]
+        if bounds is None:
+            return None
+        low, high = bounds.parameters["shape"]
+        return (low, high) if low and high else None
+
+    def _fill_in_working(self) -> None:
+        """Gives each failure its rank and its place on the chosen paper, and adds up the sums."""
+        judged = self._comparison.judged[self.paper]
+        points = self._comparison.points
+        paper = judged.family.paper_for(judged.law)
+        plot = paper.plot(points.ages, points.failed, judged.law.location)
+        failures = [entry for entry in self.entries if entry.failed]
+        rows = np.column_stack([points.order, points.failed, plot.x, plot.y]).tolist()
+        for entry, row in zip(failures, rows, strict=True):
+            entry.order, entry.rank, entry.x, entry.y = row
+        x, y = plot.x, plot.y
+        self.sums = {
+            "n": len(x),
+            "Σx": float(x.sum()),
+            "Σy": float(y.sum()),
+            "Σxy": float(x @ y),
+            "Σx²": float(x @ x),
+            "Σy²": float(y @ y),
+        }
+        self.paper_explanation = _(paper.explanation)
 
     def _working_rows(self) -> Iterator[list[Value]]:
         yield [
@@ -158,73 +265,69 @@ class FitReport:
             "ended",
             "events",
         ]
-        for each in self.entries:
-            products = (
-                [None] * 3 if each.x is None or each.y is None else [each.x * each.y, each.x**2, each.y**2]
-            )
-            events = " ".join(map(str, each.ended_by))
-            yield [
-                each.hours,
-                "F" if each.failed else "S",
-                each.order,
-                each.rank,
-                each.x,
-                each.y,
-                *products,
-                each.began,
-                each.ended,
-                events,
-            ]
+        for entry in self.entries:
+            yield _working_row(entry)
         if self.sums:
-            yield ["Total", None, None, None, *map(float, list(self.sums.values())[1:])]
+            _count, *sums = self.sums.values()
+            yield ["Total", None, None, None, *sums]
 
     def _fit_rows(self) -> Iterator[list[Value]]:
-        plain = [
-            "status",
-            *PARAMETER_NAMES,
-            "mean",
-            "log_likelihood",
-            "aic",
-            "index_of_fit",
-            "anderson_darling",
-            "ks_distance",
-            "weighted_rank",
-        ]
-        tested = ["name", "statistic", "critical", "rejected"]
-        yield ["family", *plain, *(f"test_{name}" for name in tested), "b10"]
-        for family, each in self.answer["fits"].items():
-            yield [
-                family,
-                *map(each.get, plain),
-                *map((each.get("test") or {}).get, tested),
-                each.get("b_lives", {}).get("10"),
-            ]
+        yield ["family", *FIT_COLUMNS, *(f"test_{column}" for column in TEST_COLUMNS), "b10"]
+        for family, described in self._comparison.as_dict()["fits"].items():
+            test = described.get("test") or {}
+            figures = [described.get(column) for column in FIT_COLUMNS]
+            test_figures = [test.get(column) for column in TEST_COLUMNS]
+            b10 = described.get("b_lives", {}).get("10")
+            yield [family, *figures, *test_figures, b10]
 
 
-def _on_the_bathtub(shape: float, bounds: list[float] | None) -> str:
-    facts = {
+def _in_rank_order(entry: Entry) -> tuple[float, bool]:
+    """A suspension comes after a failure of the same age."""
+    return entry.hours, not entry.failed
+
+
+def _working_row(entry: Entry) -> list[Value]:
+    products: list[Value] = [None, None, None]
+    if entry.x is not None and entry.y is not None:
+        products = [entry.x * entry.y, entry.x**2, entry.y**2]
+    return [
+        entry.hours,
+        "F" if entry.failed else "S",
+        entry.order,
+        entry.rank,
+        entry.x,
+        entry.y,
+        *products,
+        entry.began,
+        entry.ended,
+        " ".join(map(str, entry.ended_by)),
+    ]
+
+
+def _bathtub_sentence(shape: float, bounds: tuple[float, float] | None) -> str:
+    if bounds is None:
+        sentence = _(
+            "The Weibull shape is %(shape)s. A shape above 1 means wear-out, and a shape below 1 means early failures."
+        )
+        return sentence % {"shape": formats.number(shape)}
+
+    low, high = bounds
+    if low > 1:
+        sentence = _(
+            "It wears out: its Weibull shape is %(shape)s, and even the lower bound, %(low)s, is above 1."
+        )
+    elif high < 1:
+        sentence = _(
+            "It fails early, which points to poor repairs or parts: its Weibull shape is %(shape)s, "
+            "and even the upper bound, %(high)s, is below 1."
+        )
+    else:
+        sentence = _(
+            "Its failures may well be random: its Weibull shape is %(shape)s, but could be anything "
+            "from %(low)s to %(high)s."
+        )
+    return sentence % {
         "shape": formats.number(shape),
-        **dict(zip(("low", "high"), map(formats.number, bounds or [shape] * 2), strict=True)),
+        "low": formats.number(low),
+        "high": formats.number(high),
     }
-    if bounds and bounds[0] > 1:
-        return (
-            _("It wears out: its Weibull shape is %(shape)s, and even the lower bound, %(low)s, is above 1.")
-            % facts
-        )
-    if bounds and bounds[1] < 1:
-        return (
-            _(
-                "It fails early, which points to poor repairs or parts: its Weibull shape is %(shape)s, "
-                "and even the upper bound, %(high)s, is below 1."
-            )
-            % facts
-        )
-    if bounds:
-        return (
-            _(
-                "Its failures may well be random: its Weibull shape is %(shape)s, but could be anything "
-                "from %(low)s to %(high)s."
-            )
-            % facts
-        )
-    return _("Its Weibull shape is %(shape)s. Above 1 means wear-out, and below 1 early failures.") % facts

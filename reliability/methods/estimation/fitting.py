@@ -1,34 +1,46 @@
-"""Fits each family to histories, and picks the best by AIC."""
+"""Fits families of distributions to histories, and picks the best by AIC."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, Literal, get_args
+from typing import Any, Literal, TypedDict, get_args
 
 import numpy as np
 
-from reliability.methods.distributions.laws import FAMILIES, Law
-from reliability.methods.lives import Lives
+from reliability.methods.arrays import Floats
+from reliability.methods.distributions.base.batch import Batch
+from reliability.methods.distributions.base.family import Family
+from reliability.methods.distributions.base.law import Law
+from reliability.methods.distributions.base.paper import Direction
+from reliability.methods.distributions.registry import DEFAULT_FAMILIES, FAMILIES
+from reliability.methods.lives import SAME_LIFE, Lives
 
-from . import likelihood
-from .batch import Batch
 from .ranks import Ranks, ranked
-from .regression import regress
-from .shifted import shifted_exponential, shifted_weibull
 
+# Maximum likelihood, or rank regression in one of its two directions.
 Method = Literal["mle", "rrx", "rry"]
-USUAL_FAMILIES = ("weibull", "lognormal", "normal", "exponential")
-PARAMETERS = {"weibull": 2, "lognormal": 2, "normal": 2, "exponential": 1, "weibull3": 3, "exponential2": 2}
-SOLVERS: dict[str, Callable[[Batch], likelihood.Estimates]] = {
-    "weibull": likelihood.weibull,
-    "lognormal": likelihood.lognormal,
-    "normal": likelihood.normal,
-    "exponential": likelihood.exponential,
-}
+# A fit in JSON. It has one key for each parameter that its family declares, so no TypedDict can list its keys.
+FitDict = dict[str, Any]
+
+
+class FitsDict(TypedDict):
+    fits: dict[str, FitDict]
+    best: str | None
 
 
 class Status(StrEnum):
+    """Whether a family could be fitted.
+
+    `too_few` means that there is no failure, or too few different failures for rank regression. `no_maximum`
+    means that no distribution of the family fits best, as when all lives are equal.
+
+    >>> fit(Lives([], [50]))["weibull"].status.value
+    'too_few'
+    >>> fit(Lives([50, 50]))["weibull"].status.value
+    'no_maximum'
+    """
+
     OK = "ok"
     TOO_FEW = "too_few"
     NO_MAXIMUM = "no_maximum"
@@ -36,15 +48,23 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Fit:
-    """One family's fit. All but the status is None unless the status is `ok`."""
+    """One family's fit. Every field but the status is None unless the status is `ok`.
+
+    `aic` is Akaike's information criterion: twice the number of parameters, less twice the log likelihood.
+
+    >>> found = fit(Lives([1, 1]))["exponential"]
+    >>> found.law, found.log_likelihood, found.aic
+    (Exponential(rate=1.0, location=0.0), -2.0, 6.0)
+    """
 
     status: Status
     law: Law | None = None
-    # Also None where a regression line makes one of the lives impossible.
+    # These two are also None where a regression line makes one of the lives impossible.
     log_likelihood: float | None = None
     aic: float | None = None
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> FitDict:
+        """The published form."""
         if self.law is None:
             return {"status": self.status.value}
         mean = self.law.mean
@@ -57,11 +77,19 @@ class Fit:
         }
 
 
-_TOO_FEW, _NO_MAXIMUM = Fit(status=Status.TOO_FEW), Fit(status=Status.NO_MAXIMUM)
+_TOO_FEW = Fit(status=Status.TOO_FEW)
+_NO_MAXIMUM = Fit(status=Status.NO_MAXIMUM)
 
 
 class Fits(Mapping[str, Fit]):
-    """One history's fits, by the name of the family."""
+    """One history's fits, by the name of the family.
+
+    >>> fits = fit(Lives([50, 50]))
+    >>> list(fits)
+    ['weibull', 'lognormal', 'normal', 'exponential']
+    >>> fits.best, fits.best_law.mean  # Only the exponential can be fitted to equal lives.
+    ('exponential', 50.0)
+    """
 
     def __init__(self, by_family: Mapping[str, Fit]) -> None:
         self._by_family = by_family
@@ -86,97 +114,138 @@ class Fits(Mapping[str, Fit]):
 
     @property
     def best_law(self) -> Law | None:
+        """The fitted distribution of the `best` family."""
         return None if self.best is None else self[self.best].law
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> FitsDict:
+        """The published form."""
         return {"fits": {family: found.as_dict() for family, found in self.items()}, "best": self.best}
 
 
 def fit(
-    lives: Lives, *, families: Sequence[str] = USUAL_FAMILIES, method: Method = "mle", ranks: Ranks = "exact"
+    lives: Lives,
+    *,
+    families: Sequence[str] = DEFAULT_FAMILIES,
+    method: Method = "mle",
+    ranks: Ranks = "exact",
 ) -> Fits:
-    """Fits one history. Besides the usual families there are `weibull3` and `exponential2`."""
+    """Fits each of the families to one history.
+
+    By default these are `weibull`, `lognormal`, `normal` and `exponential`. Others, such as `weibull3`, are
+    fitted when `families` names them. `method` is maximum likelihood (`mle`), or rank regression of time on rank
+    (`rrx`) or of rank on time (`rry`). `ranks` matters only for regression.
+
+    This example is from the NIST/SEMATECH e-Handbook of Statistical Methods, section 8.4.1.3:
+
+    >>> lives = Lives([54, 187, 216, 240, 244, 335, 361, 373, 375, 386], suspensions=[500] * 10)
+    >>> law = fit(lives)["weibull"].law
+    >>> round(law.shape, 2), round(law.scale, 1)
+    (1.72, 606.5)
+    """
     return fit_many([lives], families=families, method=method, ranks=ranks)[0]
 
 
 def fit_many(
     histories: Iterable[Lives],
     *,
-    families: Sequence[str] = USUAL_FAMILIES,
+    families: Sequence[str] = DEFAULT_FAMILIES,
     method: Method = "mle",
     ranks: Ranks = "exact",
 ) -> list[Fits]:
-    """The same as `fit` on each history, and for maximum likelihood far faster."""
-    for name, given, allowed in (
-        ("families", families, PARAMETERS),
-        ("method", [method], get_args(Method)),
-        ("ranks", [ranks], get_args(Ranks)),
-    ):
-        if not set(given) <= set(allowed):
-            raise ValueError(f"{name} must be among {', '.join(allowed)}")
-    histories = list(histories)
-    # One history that overflows must not stop the others: it is caught by the test for finite values.
+    """The same as `fit` on each history. For maximum likelihood it is far faster, because it solves them together.
+
+    >>> histories = [Lives([10, 30]), Lives([100], suspensions=[300])]
+    >>> [fits["exponential"].law.mean for fits in fit_many(histories)]
+    [20.0, 400.0]
+    """
+    _check_choice("families", families, FAMILIES)
+    _check_choice("method", [method], get_args(Method))
+    _check_choice("ranks", [ranks], get_args(Ranks))
+    chosen = [FAMILIES[name] for name in families]
+    # One history that overflows must not stop the others. It is caught by the tests for finite values.
     with np.errstate(all="ignore"):
         if method == "mle":
-            return [Fits(by_family) for by_family in _by_likelihood(histories, families)]
-        return [Fits(_by_regression(lives, families, method, ranks)) for lives in histories]
+            return [Fits(by_family) for by_family in _by_likelihood(list(histories), chosen)]
+        return [Fits(_by_regression(lives, chosen, method, ranks)) for lives in histories]
 
 
-def _by_likelihood(histories: list[Lives], families: Sequence[str]) -> list[dict[str, Fit]]:
-    found = [dict.fromkeys(families, _NO_MAXIMUM if len(lives.failures) else _TOO_FEW) for lives in histories]
+def _check_choice(argument: str, given: Iterable[str], allowed: Collection[str]) -> None:
+    if not set(given) <= set(allowed):
+        raise ValueError(f"{argument} must be among {', '.join(allowed)}")
+
+
+def _by_likelihood(histories: list[Lives], families: list[Family[Law]]) -> list[dict[str, Fit]]:
+    # Each history starts with the status that it keeps if no solver can take it.
+    names = [family.name for family in families]
+    found = [dict.fromkeys(names, _NO_MAXIMUM if len(lives.failures) else _TOO_FEW) for lives in histories]
     with_failures = np.flatnonzero([len(lives.failures) for lives in histories])
     if not len(with_failures):
         return found
-    batch = Batch.of([histories[index] for index in with_failures])
-    solvable = likelihood.has_maximum(batch)
-    spread_out = (with_failures[solvable], batch.only(solvable))
+
+    whole_batch = Batch.of([histories[index] for index in with_failures])
+    has_spread = whole_batch.has_spread()
+    batch_with_spread = whole_batch.only(has_spread)
     for family in families:
-        indexes, chosen = (with_failures, batch) if family == "exponential" else spread_out
-        if family in SOLVERS:
-            fits = _solved(family, chosen) if len(indexes) else []
+        if family.parameter_count == 1:
+            indexes, batch = with_failures, whole_batch
         else:
-            solve = shifted_weibull if family == "weibull3" else shifted_exponential
-            fits = [_scored(family, solve(histories[index]), histories[index]) for index in indexes]
-        for index, solved in zip(indexes.tolist(), fits, strict=True):
-            found[index][family] = solved
+            indexes, batch = with_failures[has_spread], batch_with_spread
+        for index, solved in zip(indexes.tolist(), _solve(family, batch), strict=True):
+            found[index][family.name] = solved
     return found
 
 
-def _solved(family: str, batch: Batch) -> list[Fit]:
-    estimates = SOLVERS[family](batch)
-    rows = np.column_stack([estimates.log_likelihood, *estimates.parameters])
-    usable = np.isfinite(rows).all(axis=1) & (rows[:, -1] > 0)
-    law, penalty = FAMILIES[family], 2 * PARAMETERS[family]
-    return [
-        Fit(status=Status.OK, law=law(*parameters), log_likelihood=height, aic=penalty - 2 * height)
-        if ok
-        else _NO_MAXIMUM
-        for ok, (height, *parameters) in zip(usable.tolist(), rows.tolist(), strict=True)
-    ]
+def _solve(family: Family[Law], batch: Batch) -> list[Fit]:
+    """The maximum-likelihood fit of each history in the batch."""
+    if not len(batch.sizes):
+        return []
+    estimates = family.maximum_likelihood(batch)
+    penalty = 2 * family.parameter_count
+    fits = []
+    for log_likelihood, *parameters in np.column_stack(
+        [estimates.log_likelihood, *estimates.parameters]
+    ).tolist():
+        if not math.isfinite(log_likelihood):
+            fits.append(_NO_MAXIMUM)
+            continue
+        try:
+            law = family.law(*parameters)
+        except ValueError:
+            # A parameter is too large or too small for a float.
+            fits.append(_NO_MAXIMUM)
+            continue
+        aic = penalty - 2 * log_likelihood
+        fits.append(Fit(status=Status.OK, law=law, log_likelihood=log_likelihood, aic=aic))
+    return fits
 
 
 def _by_regression(
-    lives: Lives, families: Sequence[str], direction: Literal["rrx", "rry"], ranks: Ranks
+    lives: Lives, families: list[Family[Law]], direction: Direction, ranks: Ranks
 ) -> dict[str, Fit]:
     points = ranked(lives, ranks)
-    distinct = len(points.ages) and 1 + int(
-        (np.diff(points.ages) > likelihood.SAME_LIFE * points.ages[1:]).sum()
-    )
-    return {
-        family: _TOO_FEW
-        if distinct < max(PARAMETERS[family], 2)
-        else _scored(family, regress(family, points, direction), lives)
-        for family in families
-    }
+    distinct_failures = _count_distinct(points.ages)
+    fits = {}
+    for family in families:
+        if distinct_failures < max(family.parameter_count, 2):
+            fits[family.name] = _TOO_FEW
+        else:
+            law = family.regression(points.ages, points.failed, direction)
+            fits[family.name] = _with_likelihood(family, law, lives)
+    return fits
 
 
-def _scored(family: str, law: Law | None, lives: Lives) -> Fit:
+def _count_distinct(sorted_ages: Floats) -> int:
+    if not len(sorted_ages):
+        return 0
+    return 1 + int((np.diff(sorted_ages) > SAME_LIFE * sorted_ages[1:]).sum())
+
+
+def _with_likelihood(family: Family[Law], law: Law | None, lives: Lives) -> Fit:
+    """The fit for a distribution that regression found."""
     if law is None:
         return _NO_MAXIMUM
-    height = float(
-        np.log(law.hazard(lives.failures)).sum()
-        + law.log_reliability(np.append(lives.failures, lives.suspensions)).sum()
-    )
-    if not math.isfinite(height):
+    log_likelihood = law.log_likelihood(lives)
+    if not math.isfinite(log_likelihood):
         return Fit(status=Status.OK, law=law)
-    return Fit(status=Status.OK, law=law, log_likelihood=height, aic=2 * PARAMETERS[family] - 2 * height)
+    aic = 2 * family.parameter_count - 2 * log_likelihood
+    return Fit(status=Status.OK, law=law, log_likelihood=log_likelihood, aic=aic)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from reliability.methods.arrays import Floats, floats
-from reliability.methods.distributions.laws import Law
+from reliability.methods.distributions.base.law import Law
 from reliability.methods.lives import Lives
 
 from .evidence import Borrowed

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from reliability.methods.arrays import Floats, floats
-from reliability.methods.distributions.laws import LOG_ROOT_TWO_PI, normal_hazard
+from reliability.methods.distributions.normal import LOG_ROOT_TWO_PI, normal_hazard
 from reliability.methods.lives import Lives
 
 STEP = 0.125

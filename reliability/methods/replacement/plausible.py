@@ -13,13 +13,9 @@ from numpy.typing import ArrayLike
 from scipy import interpolate, special
 
 from reliability.methods.arrays import Floats, floats
-from reliability.methods.distributions.laws import (
-    Law,
-    Lognormal,
-    Weibull,
-    lognormal_survival,
-    weibull_survival,
-)
+from reliability.methods.distributions.base.law import Law
+from reliability.methods.distributions.lognormal import Lognormal, lognormal_survival
+from reliability.methods.distributions.weibull import Weibull, weibull_survival
 from reliability.methods.lives import Lives
 
 from .evidence import LOG_SHAPES, USUAL, Borrowed, Logs

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from reliability.methods.arrays import Floats, floats
-from reliability.methods.distributions.laws import Law
+from reliability.methods.distributions.base.law import Law
 
 from .renewal import renewal_curve, renewal_function
 
@@ -118,6 +118,11 @@ def best_block_replacement(law: Law, costs: Costs, objective: Objective = "cost"
     best = min((best, by_age.interval), key=lambda interval: float(rate(floats([interval]))[0]))
     around = best * np.array([0.9, 1, 1.1])
     return _optimum(*cheapest(rate, around, rate(around), rounds=2), law, costs, objective)
+
+
+RateFunction = Callable[[Law, ArrayLike, Costs, Objective], Floats]
+RATE_AT_INTERVAL: dict[Policy, RateFunction] = {"age": age_replacement_rate, "block": block_replacement_rate}
+BEST_INTERVAL = {"age": best_age_replacement, "block": best_block_replacement}
 
 
 def _optimum(interval: float, rate: float, law: Law, costs: Costs, objective: Objective) -> Optimum:

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from reliability.methods.arrays import Floats, floats
-from reliability.methods.distributions.laws import Law
+from reliability.methods.distributions.base.law import Law
 
 
 def renewal_curve(law: Law, end: float, steps: int = 400) -> tuple[Floats, Floats]:

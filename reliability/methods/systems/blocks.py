@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import integrate
 
 from reliability.methods.arrays import Floats, floats
-from reliability.methods.distributions.laws import Law
+from reliability.methods.distributions.base.law import Law
 from reliability.methods.replacement.policies import Costs
 
 MAX_DEPTH = 30

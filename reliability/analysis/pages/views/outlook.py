@@ -1,6 +1,6 @@
-"""The trend, the what-if panel and the settings."""
+"""An asset's Trend, What if and Settings pages."""
 
-from typing import Any
+from dataclasses import astuple
 
 from django.contrib import messages
 from django.http import HttpResponseBase
@@ -25,12 +25,23 @@ from .fits import history_of
 from .opening import Context, with_analysis
 
 MAX_LIKE_ASSETS = 500
+POLICY_COLUMNS = (
+    "policy",
+    "interval",
+    "cost_per_hour",
+    "cost_change",
+    "availability",
+    "reliability",
+    "total_availability",
+)
 
 
 @with_analysis
 def trend_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpResponseBase:
+    """Whether the asset's failures are coming faster or slower, and when to overhaul it if faster."""
     series = trend_series(history_of(analysis.asset).lives)
-    tendency, form = trend(series["times"], series["end"]), OverhaulForm(request.GET)
+    tendency = trend(series["times"], series["end"])
+    form = OverhaulForm(request.GET)
     context |= {"trend": tendency, "series": series, "form": form, "unit": "h"}
     if series["times"]:
         context["cumulative_chart"] = trend_charts.cumulative_chart(
@@ -41,87 +52,91 @@ def trend_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpR
             overhaul_cost=form.cleaned_data["repairs"], repair_cost=1
         )
     if analysis.pool:
-        like = Analysis.objects.visible_to(request.user).filter(pool=analysis.pool).order_by("pk")
-        others = (each.series for each in like.only("life_hours")[:MAX_LIKE_ASSETS])
-        watched = [(each["times"], each["end"]) for each in others if each["end"]]
-        if len(watched) > 1 and len((mean := mean_cumulative(watched)).ages):
-            context |= {
-                "class_chart": trend_charts.class_chart(mean, analysis.series["times"], "h"),
-                "members": len(watched),
-            }
+        context |= _class_context(request, analysis)
     return render(request, "analysis/trend.html", context)
+
+
+def _class_context(request: SignedIn, analysis: Analysis) -> Context:
+    """The chart of the asset beside its class, if the user may see at least two members and a failure."""
+    members = Analysis.objects.visible_to(request.user).filter(pool=analysis.pool).order_by("pk")
+    observed = []
+    for member in members.only("life_hours")[:MAX_LIKE_ASSETS]:
+        series = member.series
+        if series["end"]:
+            observed.append((series["times"], series["end"]))
+    if len(observed) < 2:
+        return {}
+    mean = mean_cumulative(observed)
+    if not len(mean.ages):
+        return {}
+    return {
+        "class_chart": trend_charts.class_chart(mean, analysis.series["times"], "h"),
+        "members": len(observed),
+    }
 
 
 @with_analysis
 def what_if_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpResponseBase:
-    laws = _laws_of(analysis)
+    """Compares replacement policies under figures that the user is trying. It saves nothing."""
+    laws = _laws_to_try(analysis)
     if not laws:
         return render(request, "analysis/what_if.html", context)
     costs, durations = analysis.detail["basis"]["costs"], analysis.detail["basis"]["durations"]
-    hours = {
-        "planned_hours": formats.rough(durations["planned"], 4),
-        "repair_hours": formats.rough(durations["failure"], 4),
-    }
-    money = {f"cost_{name}": round(costs[name], 2) for name in ("planned", "failure")}
     form = WhatIfForm(
         request.GET,
-        **{name: int(value) if value == int(value) else value for name, value in (hours | money).items()},
+        planned_hours=_without_decimal_zero(formats.rough(durations["planned"], 4)),
+        repair_hours=_without_decimal_zero(formats.rough(durations["failure"], 4)),
+        cost_planned=_without_decimal_zero(round(costs["planned"], 2)),
+        cost_failure=_without_decimal_zero(round(costs["failure"], 2)),
     )
-    form.field("law").choices = [
-        (key, f"{FAMILY_NAMES[law.family]}: {parameters(law.as_dict())}") for key, law in laws.items()
-    ]
+    form.field("law").choices = [(key, _law_label(law)) for key, law in laws.items()]
     context |= {"form": form, "assumed_costs": costs["assumed"], "assumed_hours": durations["assumed"]}
     if form.is_valid():
-        panel = WhatIf(
-            laws[form.cleaned_data["law"]],
-            form.cleaned_data,
-            advised=analysis.interval,
-            mtbf=analysis.totals.mtbf,
-        )
+        law = laws[form.cleaned_data["law"]]
+        panel = WhatIf(law, form.scenario(), advised=analysis.interval, mtbf=analysis.totals.mtbf)
         if wants_export(request):
-            header = [
-                "policy",
-                "interval",
-                "cost_per_hour",
-                "cost_change",
-                "availability",
-                "reliability",
-                "total_availability",
-            ]
-            return export(
-                request, "policies", header, ([*vars(option).values(), total] for option, total in panel.rows)
-            )
+            rows = [[*astuple(option), total] for option, total in panel.rows]
+            return export(request, "policies", POLICY_COLUMNS, rows)
         context |= {"panel": panel, "pm_chart": panel.chart()}
-    return render(
-        request,
-        "analysis/what_if_result.html" if request.headers.get("HX-Request") else "analysis/what_if.html",
-        context,
-    )
+    if request.headers.get("HX-Request"):
+        return render(request, "analysis/what_if_result.html", context)
+    return render(request, "analysis/what_if.html", context)
 
 
-def _laws_of(analysis: Analysis) -> dict[str, Law]:
-    """The asset's own curve under an empty key, and the other fits."""
-    laws: dict[str, Any] = {"": analysis.law} if analysis.law else {}
-    if analysis.failures >= MIN_FAILURES:
-        fitted = {
-            family: law_from_dict(each)
-            for family, each in analysis.detail["fits"].items()
-            if each["status"] == "ok"
-        }
-        laws |= {family: law for family, law in fitted.items() if law != analysis.law}
+def _laws_to_try(analysis: Analysis) -> dict[str, Law]:
+    """The asset's own distribution under an empty key, and its other fits under their families' names."""
+    own = analysis.law
+    laws = {"": own} if own else {}
+    if analysis.failures < MIN_FAILURES:
+        return laws
+    for family, described in analysis.detail["fits"].items():
+        if described["status"] != "ok":
+            continue
+        law = law_from_dict(described)
+        if law != own:
+            laws[family] = law
     return laws
+
+
+def _law_label(law: Law) -> str:
+    return f"{FAMILY_NAMES[law.family]}: {parameters(law.as_dict())}"
+
+
+def _without_decimal_zero(value: float) -> float:
+    """Makes a form show 5 and not 5.0."""
+    return int(value) if value == int(value) else value
 
 
 @for_engineers
 @with_analysis
 def settings_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpResponseBase:
+    """Lets an engineer choose the objective, and pin or state a distribution."""
     asset = analysis.asset
-    form = SettingsForm(
-        posted(request), settings=AnalysisSettings.objects.filter(asset=asset).first() or AnalysisSettings()
-    )
+    settings = AnalysisSettings.objects.filter(asset=asset).first() or AnalysisSettings()
+    form = SettingsForm(posted(request), settings=settings)
     if form.is_valid():
         with form.reporting():
             services.save_settings(asset=asset, **form.cleaned_data)
-            messages.success(request, _("Saved. The advice below follows it."))
+            messages.success(request, _("The settings are saved, and the advice below follows them."))
             return redirect(asset)
     return render(request, "analysis/settings.html", {**context, "form": form})

@@ -1,15 +1,14 @@
+"""The `fit` command."""
+
 import json
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError
 
 from tests.processes import command
-from tests.records import errors_of, run, text_of
+from tests.records import run
+from tests.reliability.analysis.histories import NIST, NIST_FAILURES, nist_lines
 from tests.workbooks import xlsx
-
-# NIST/SEMATECH e-Handbook 8.4.1.3: ten failures, and ten units still running at 500 h.
-FAILURES, NIST = [54, 187, 216, 240, 244, 335, 361, 373, 375, 386], (1.7208, 606.528)
 
 
 @pytest.fixture
@@ -27,22 +26,20 @@ def weibull_of(answer):
     return weibull["shape"], weibull["scale"]
 
 
-def lines(form, suspended):
-    return "\n".join([*(form.format(each) for each in FAILURES), *[suspended] * 10])
-
-
 @pytest.mark.parametrize(
     "content",
     [
-        "time,state\n" + lines("{},F", "500,S"),
-        "Bearing tests\n\nUmur (jam);Keadaan\n" + lines("{},0;rusak", "500,0; Suspended") + "\nTotal;7771",
-        "hours\tcensored\n" + lines("{}\t0", "500\t1"),
-        lines("{}\tF", "500\ts"),
-        lines("{}", "500+"),
-        lines("{} F", "500 S"),
-        lines("{}", "500+").replace("\n", ", "),
-        "count,life,state\n" + "".join(f"1,{each},F\n" for each in FAILURES) + "10,500,S",
-        xlsx([["Time", "State"], *([each, "F"] for each in FAILURES), *[[500, "S"]] * 10]),
+        "time,state\n" + nist_lines("{},F", "500,S"),
+        "Bearing tests\n\nUmur (jam);Keadaan\n"
+        + nist_lines("{},0;rusak", "500,0; Suspended")
+        + "\nTotal;7771",
+        "hours\tcensored\n" + nist_lines("{}\t0", "500\t1"),
+        nist_lines("{}\tF", "500\ts"),
+        nist_lines("{}", "500+"),
+        nist_lines("{} F", "500 S"),
+        nist_lines("{}", "500+").replace("\n", ", "),
+        "count,life,state\n" + "".join(f"1,{each},F\n" for each in NIST_FAILURES) + "10,500,S",
+        xlsx([["Time", "State"], *([each, "F"] for each in NIST_FAILURES), *[[500, "S"]] * 10]),
     ],
     ids=range(9),
 )
@@ -51,7 +48,7 @@ def test_ways_to_write_a_list(fitted, content):
 
 
 def test_ones_and_zeros_under_a_bare_header_are_asked_about(fitted):
-    content = "time,state\n" + lines("{},1", "500,0")
+    content = "time,state\n" + nist_lines("{},1", "500,0")
 
     with pytest.raises(CommandError, match="open questions"):
         fitted(content)
@@ -92,18 +89,3 @@ def test_the_command_needs_no_database(tmp_path):
 
     assert "replace" in result.stdout
     assert not (tmp_path / "data").exists()
-
-
-def test_the_page_takes_a_file_and_keeps_its_lives_for_the_next_change(signed_in):
-    client = signed_in("manager")
-    file = SimpleUploadedFile("lives.csv", ("time;state\n" + lines("{};F", "500;S")).encode())
-
-    first = client.post("/lives/", {"file": file, "unit": "km"})
-    again = client.post("/lives/", {"lives": first.context["form"]["lives"].value(), "bounds": "fisher"})
-
-    assert again.context["report"].fits["weibull"].law.shape == pytest.approx(NIST[0], rel=1e-4)
-    assert "Complete times: 10. Cut short: 10." in text_of(first)
-    assert (
-        "Row 2: A life must be above zero"
-        in errors_of(client.post("/lives/", {"lives": "5\n-4\n9"}))["lives"]
-    )

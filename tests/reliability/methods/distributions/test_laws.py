@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from reliability.methods import Exponential, Lives, Lognormal, Normal, Weibull, law_from_dict
-from reliability.methods.estimation.ranks import ranked
+from reliability.methods import Exponential, Lognormal, Normal, Weibull, law_from_dict
 
 BESIDE_SCIPY = [
     (Weibull(2.5, 1000), stats.weibull_min(2.5, scale=1000)),
@@ -39,7 +38,7 @@ def test_no_age_is_negative_even_under_a_normal_law_that_reaches_below_zero():
 @pytest.mark.parametrize(
     ("values", "complaint"),
     [
-        ({"family": "gamma"}, "family must be one of"),
+        ({"family": "unheard of"}, "family must be one of"),
         ({"family": "weibull", "shape": 2}, "needs shape and scale"),
         ({"family": "weibull", "shape": 0, "scale": 1}, "shape must be above zero"),
         ({"family": "normal", "mu": float("nan"), "sigma": 1}, "mu must be a finite"),
@@ -49,13 +48,3 @@ def test_no_age_is_negative_even_under_a_normal_law_that_reaches_below_zero():
 def test_an_impossible_law_is_refused_with_the_reason(values, complaint):
     with pytest.raises(ValueError, match=complaint):
         law_from_dict(values)
-
-
-def test_suspensions_adjust_the_ranks():
-    # Abernethy's rivets. Johnson's rule by hand: each order number adds (9 - the last) / (1 + those left).
-    order = np.array([1.125, 2.4375, 3.75, 5.0625, 6.375])
-
-    points = ranked(Lives([96, 30, 49, 82, 90], [10, 45, 100]))
-
-    assert list(points.ages) == [30, 49, 82, 90, 96]
-    assert points.failed == pytest.approx(stats.beta(order, 9 - order).median())

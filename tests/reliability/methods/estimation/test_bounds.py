@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 from reliability.methods import Exponential, Lives, Lognormal, Normal, Weibull, bounds_of, compare, fit
-from reliability.methods.estimation.fitting import PARAMETERS
+from reliability.methods.distributions.registry import FAMILIES
 from tests.cases import assert_agrees
 
 # NIST/SEMATECH e-Handbook 8.4.1.3.
@@ -81,7 +81,7 @@ def test_no_output_is_nan_and_reliability_stays_between_0_and_1(failures, suspen
     lives = Lives(failures, suspensions)
 
     answer = compare(
-        lives, fit(lives, families=list(PARAMETERS), method=method), bounds=bounds, times=[0, 5, 1e7]
+        lives, fit(lives, families=list(FAMILIES), method=method), bounds=bounds, times=[0, 5, 1e7]
     )
 
     json.dumps(answer, allow_nan=False)
@@ -94,7 +94,7 @@ def test_neither_the_unit_nor_the_order_changes_the_comparison(method):
     failures = stats.weibull_min(2, loc=300, scale=500).rvs(25, random_state=3)
 
     def unit_free(lives, unit):
-        answer = compare(lives, fit(lives, families=list(PARAMETERS), method=method), bounds="likelihood")
+        answer = compare(lives, fit(lives, families=list(FAMILIES), method=method), bounds="likelihood")
         kept = ("status", "test", "index_of_fit", "weighted_rank", "ks_distance")
         fits = {
             family: [
