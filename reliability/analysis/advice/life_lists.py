@@ -24,8 +24,8 @@ from reliability.methods import (
 from reliability.methods.replacement.evidence import Borrowed
 
 from .costs import Costing
-from .note_texts import text_of
-from .notes import notes_on_advice, notes_on_fit
+from .notes.on_advice import AdviceFacts, notes_on_advice
+from .notes.on_log import Improving, Worsening
 
 # Without costs, a failure is assumed to cost this many times as much as a planned job.
 ASSUMED_COST_RATIO = 5
@@ -59,14 +59,16 @@ class BareHistory:
 
     def notes(self, advice: Advice, costing: Costing, best: str | None) -> list[WordedNote]:
         """What qualifies the advice. `best` is the family that fits best."""
-        notes = [
-            *notes_on_advice(self.lives, advice, costing, self.borrowed),
-            *notes_on_fit(self.lives, best),
-        ]
+        facts = AdviceFacts(
+            lives=self.lives, advice=advice, costing=costing, borrowed=self.borrowed, family=best
+        )
+        notes = notes_on_advice(facts)
         tendency = self.trend
-        if tendency and tendency.verdict in ("worsening", "improving"):
-            notes.append({"code": tendency.verdict})
-        return [{"code": note["code"], "text": _without_hours(text_of(note))} for note in notes]
+        if tendency and tendency.verdict == "worsening":
+            notes.append(Worsening())
+        if tendency and tendency.verdict == "improving":
+            notes.append(Improving())
+        return [{"code": note.code, "text": _without_hours(note.text)} for note in notes]
 
 
 def _without_hours(text: str) -> str:

@@ -67,7 +67,7 @@ def _options_form(request: SignedIn, analysis: Analysis) -> AssetFitOptions:
     pinned = AnalysisSettings.objects.filter(asset=analysis.asset, basis=Basis.PINNED)
     defaults: Mapping[str, object] = pinned.values("method", "ranks").first() or {}
     options = AssetFitOptions(request.GET, **defaults)
-    mode_ids = [mode["id"] for mode in analysis.detail["modes"]]
+    mode_ids = [mode.id for mode in analysis.modes]
     modes = FailureMode.objects.filter(pk__in=mode_ids).order_by("key")
     options.field("mode").choices = [("", _("All")), *((mode.pk, mode.name) for mode in modes)]
     return options

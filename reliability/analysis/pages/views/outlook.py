@@ -18,7 +18,7 @@ from reliability.analysis.pages.distribution_names import FAMILY_NAMES, paramete
 from reliability.analysis.pages.forms import OverhaulForm, SettingsForm, WhatIfForm
 from reliability.analysis.pages.what_if import WhatIf
 from reliability.analysis.refresh.assessing import trend_series
-from reliability.methods import Law, law_from_dict, mean_cumulative, trend
+from reliability.methods import Law, mean_cumulative, trend
 from reliability.methods.replacement.advice import MIN_FAILURES
 
 from .fits import history_of
@@ -81,16 +81,16 @@ def what_if_page(request: SignedIn, analysis: Analysis, context: Context) -> Htt
     laws = _laws_to_try(analysis)
     if not laws:
         return render(request, "analysis/what_if.html", context)
-    costs, durations = analysis.detail["basis"]["costs"], analysis.detail["basis"]["durations"]
+    money, durations = analysis.basis.costs, analysis.basis.durations
     form = WhatIfForm(
         request.GET,
-        planned_hours=_without_decimal_zero(formats.rough(durations["planned"], 4)),
-        repair_hours=_without_decimal_zero(formats.rough(durations["failure"], 4)),
-        cost_planned=_without_decimal_zero(round(costs["planned"], 2)),
-        cost_failure=_without_decimal_zero(round(costs["failure"], 2)),
+        planned_hours=_without_decimal_zero(formats.rough(durations.costs.planned, 4)),
+        repair_hours=_without_decimal_zero(formats.rough(durations.costs.failure, 4)),
+        cost_planned=_without_decimal_zero(round(money.costs.planned, 2)),
+        cost_failure=_without_decimal_zero(round(money.costs.failure, 2)),
     )
     form.field("law").choices = [(key, _law_label(law)) for key, law in laws.items()]
-    context |= {"form": form, "assumed_costs": costs["assumed"], "assumed_hours": durations["assumed"]}
+    context |= {"form": form, "assumed_costs": money.assumed, "assumed_hours": durations.assumed}
     if form.is_valid():
         law = laws[form.cleaned_data["law"]]
         panel = WhatIf(law, form.scenario(), advised=analysis.interval, mtbf=analysis.totals.mtbf)
@@ -109,12 +109,9 @@ def _laws_to_try(analysis: Analysis) -> dict[str, Law]:
     laws = {"": own} if own else {}
     if analysis.failures < MIN_FAILURES:
         return laws
-    for family, described in analysis.detail["fits"].items():
-        if described["status"] != "ok":
-            continue
-        law = law_from_dict(described)
-        if law != own:
-            laws[family] = law
+    for family, found in analysis.fits.items():
+        if found.law and found.law != own:
+            laws[family] = found.law
     return laws
 
 

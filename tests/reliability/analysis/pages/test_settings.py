@@ -29,7 +29,7 @@ def test_a_stated_law_gives_advice_with_no_failure_at_all(engineer, pump):
     )
 
     assert analysis_of(pump)["advice"]["interval"] == pytest.approx(493.047, rel=1e-3)  # SciPy
-    assert "follows a stated law (Maker)" in text_of(engineer.get(pump.get_absolute_url()))
+    assert "follows a stated distribution (Maker)" in text_of(engineer.get(pump.get_absolute_url()))
 
 
 def test_least_downtime_weighs_the_hours(engineer, pump):
