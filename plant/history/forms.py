@@ -1,13 +1,14 @@
-"""Forms that edit a record, and notice when someone else has changed it meanwhile."""
+"""Forms that edit a record, and that notice when someone else has changed it in the meantime."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from plant.history.changes import Change, describe, newest_first, states_of
 from plant.history.tracking import ConflictError
@@ -15,22 +16,20 @@ from plant.pages.forms import DateInput, Form
 
 
 class EditForm(Form):
-    """Remembers which version of the record it was opened on."""
+    """A form that remembers which version of the record it was opened on."""
 
     version = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    # After a conflict: what the other person changed.
     their_changes: list[Change] | None = None
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
+        """Also catches a ConflictError, and shows the other person's changes."""
         with super().reporting():
             try:
                 yield
             except ConflictError as conflict:
-                record = conflict.record
-                since = states_of(type(record), pgh_obj=record.pk, version__gt=conflict.seen_version)
-                self.their_changes = describe(list(newest_first(since)))
-                self.data = self.data.copy()  # type: ignore[attr-defined]
-                self.data[self.add_prefix("version")] = record.version
+                self._note_conflict(conflict)
                 raise ValidationError(
                     _(
                         "Someone else changed this while you were editing, so nothing was saved. Their changes "
@@ -38,24 +37,35 @@ class EditForm(Form):
                     )
                 ) from None
 
+    def _note_conflict(self, conflict: ConflictError) -> None:
+        record = conflict.record
+        unseen = states_of(type(record), pgh_obj=record.pk, version__gt=conflict.seen_version)
+        self.their_changes = describe(list(newest_first(unseen)))
+        # The user is about to see those changes, so a second save may replace them.
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data[self.add_prefix("version")] = record.version
+
 
 class RecordForm(EditForm):
-    """Fields taken from a record's model. It never touches the record: a service does the saving."""
+    """A form whose fields come from a model. Unlike a ModelForm, it never changes the record: a service does."""
 
+    # The model's fields that the form shows.
     names: Sequence[str] = ()
-    hints: dict[str, Any] = {}
+    # Help texts, by the name of the field.
+    hints: Mapping[str, StrOrPromise] = {}
 
     def __init__(self, data: Any, record: models.Model, **options: Any) -> None:
-        values = forms.model_to_dict(record, list(self.names))
-        super().__init__(
-            data, initial={**values, "version": record.pk and getattr(record, "version", None)}, **options
-        )
+        initial = forms.model_to_dict(record, list(self.names))
+        initial["version"] = getattr(record, "version", None) if record.pk else None
+        super().__init__(data, initial=initial, **options)
         self.record = record
-        made = forms.fields_for_model(type(record), list(self.names), help_texts=self.hints)
-        for field in made.values():
+
+        help_texts = {name: str(hint) for name, hint in self.hints.items()}
+        model_fields = forms.fields_for_model(type(record), list(self.names), help_texts=help_texts)
+        for field in model_fields.values():
             if isinstance(field.widget, forms.Textarea):
                 field.widget.attrs["rows"] = 2
             elif isinstance(field, forms.DateField):
                 field.widget = DateInput()
-        self.fields = {**made, **self.fields}
+        self.fields = model_fields | self.fields
         self.order_fields(self.field_order)

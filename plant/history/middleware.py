@@ -1,3 +1,5 @@
+"""Middleware that puts the name of the user on each change in the history."""
+
 from collections.abc import Callable
 
 import pghistory
@@ -12,7 +14,7 @@ def record_author(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponse:
         if request.method in ("GET", "HEAD"):
             return get_response(request)
-        # The API adds its user once it has checked the token.
+        # A request to the API has no user yet. The API adds one when it has checked the token.
         with pghistory.context(user=request.user.pk):
             return get_response(request)
 

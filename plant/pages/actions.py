@@ -1,4 +1,4 @@
-"""For a button that acts at once, and so has no form on which to show a refusal."""
+"""Reports the result of a button that acts at once, and so has no form on which to show an error."""
 
 import contextlib
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from django.http import HttpRequest
 
 @contextlib.contextmanager
 def reporting(request: HttpRequest, done: str) -> Iterator[None]:
+    """Shows the message `done` if the block succeeds. If it raises a ValidationError, shows that instead."""
     try:
         yield
     except ValidationError as refusal:

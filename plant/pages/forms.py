@@ -1,4 +1,4 @@
-"""What every form shares: its look, and how a service's refusal reaches the field that caused it."""
+"""What all forms share: their look, and how an error from a service is shown beside the right field."""
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
@@ -13,70 +13,87 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from . import actions
+from .field_errors import messages_by_field
 from .typed_numbers import as_typed, with_point
 
 
 class StyledField(forms.BoundField):
-    """Also takes a decimal comma, which a browser's own number box would drop or refuse."""
+    """A field with Rawat's CSS classes.
+
+    It also shows a decimal number in a text box, because a browser's number box drops or refuses a decimal comma.
+    """
 
     def __init__(self, form: forms.BaseForm, field: forms.Field, name: str) -> None:
         super().__init__(form, field, name)
-        self.is_decimal = isinstance(field, forms.FloatField | forms.DecimalField) and isinstance(
-            field.widget, forms.NumberInput
-        )
+        has_decimals = isinstance(field, forms.FloatField | forms.DecimalField)
+        self.is_decimal = has_decimals and isinstance(field.widget, forms.NumberInput)
         if self.is_decimal:
-            kept = {
-                key: value for key, value in field.widget.attrs.items() if key not in ("min", "max", "step")
-            }
-            field.widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off", **kept})
-            field.error_messages = {
-                **field.error_messages,
-                "invalid": _("Enter a number, with no mark between the thousands."),
-            }
+            self._use_text_box()
+
+    def _use_text_box(self) -> None:
+        attrs = {"inputmode": "decimal", "autocomplete": "off"} | self.field.widget.attrs
+        for only_for_number_boxes in ("min", "max", "step"):
+            attrs.pop(only_for_number_boxes, None)
+        self.field.widget = forms.TextInput(attrs)
+        self.field.error_messages = {
+            **self.field.error_messages,
+            "invalid": _("Enter a number, with no mark between the thousands."),
+        }
 
     @property
     def data(self) -> Any:
+        """What the user sent, with a decimal point in place of a decimal comma."""
         typed = super().data
         if self.is_decimal and isinstance(typed, str):
-            return with_point(typed, has_three_decimals=not isinstance(self.field, forms.DecimalField))
+            is_money = isinstance(self.field, forms.DecimalField)
+            return with_point(typed, has_three_decimals=not is_money)
         return typed
 
     def value(self) -> Any:
+        """What the box shows: the text that the user typed, or else the initial number in the user's language."""
         if not self.is_decimal:
             return super().value()
         value = super().data if self.form.is_bound else self.initial
         if value is None or (self.form.is_bound and isinstance(value, str)):
             return value
-        return as_typed(int(value) if isinstance(value, float) and value.is_integer() else value)
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        return as_typed(value)
 
     def build_widget_attrs(self, attrs: dict[str, Any], widget: forms.Widget | None = None) -> dict[str, Any]:
         attrs = super().build_widget_attrs(attrs, widget)
         widget = widget or self.field.widget
         if isinstance(widget, forms.CheckboxInput | forms.RadioSelect):
             style = "form-check-input"
+        elif isinstance(widget, forms.Select):
+            style = "form-select"
         else:
-            style = "form-select" if isinstance(widget, forms.Select) else "form-control"
+            style = "form-control"
         attrs["class"] = f"{style} is-invalid" if self.errors else style
         return attrs
 
 
 class Renderer(TemplatesSetting):
+    """Makes every form use Rawat's templates and `StyledField`."""
+
     form_template_name = "pages/form.html"
     field_template_name = "pages/field.html"
     bound_field_class = StyledField
 
 
 def posted(request: HttpRequest) -> Any:
-    """The data that binds a form, or None when the form is only being shown."""
+    """The data to bind a form to: the POST data, or None when the form is only being shown."""
     return request.POST if request.method == "POST" else None
 
 
 class Form(forms.Form):
-    # Where a service's field has another name on this form.
+    """The base of Rawat's forms. A form only reads what was typed, and a service does the saving."""
+
+    # Maps a field's name in a service's error to its name on this form, where the two differ.
     field_for: dict[str, str] = {}
 
     def field(self, name: str) -> Any:
-        """A field, for setting what only its own class has."""
+        """The field with no type, so that mypy lets a caller set `queryset`, `choices` and the like."""
         return self.fields[name]
 
     def clean(self) -> dict[str, Any]:
@@ -88,18 +105,32 @@ class Form(forms.Form):
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
-        """Ends the block at a service's refusal, and shows that beside the field."""
+        """Catches a ValidationError from a service, and adds it to the form's errors.
+
+        The code after the block then runs, and shows the form again:
+
+            if form.is_valid():
+                with form.reporting():
+                    return redirect(save_part(**form.cleaned_data))
+            return render(request, template, {"form": form})
+        """
         try:
             yield
-        except ValidationError as refusal:
-            by_field = refusal.message_dict if hasattr(refusal, "error_dict") else {"": refusal.messages}
-            for name, problems in by_field.items():
-                name = self.field_for.get(name, name)
-                shown = name in self.fields and not self.fields[name].widget.is_hidden
-                self.add_error(name if shown else NON_FIELD_ERRORS, ValidationError(problems))
+        except ValidationError as error:
+            for name, problems in messages_by_field(error).items():
+                self.add_error(self._place_for_error(name), ValidationError(problems))
+
+    def _place_for_error(self, name: str) -> str:
+        """An error is shown beside its field if that is visible, and otherwise at the top of the form."""
+        name = self.field_for.get(name, name)
+        if name in self.fields and not self.fields[name].widget.is_hidden:
+            return name
+        return NON_FIELD_ERRORS
 
 
 class DateInput(forms.DateInput):
+    """The browser's own date picker."""
+
     input_type = "date"
 
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
@@ -107,6 +138,8 @@ class DateInput(forms.DateInput):
 
 
 class TimeInput(forms.TimeInput):
+    """The browser's own time picker, without seconds."""
+
     input_type = "time"
 
     def __init__(self, attrs: dict[str, Any] | None = None) -> None:
@@ -114,7 +147,7 @@ class TimeInput(forms.TimeInput):
 
 
 class SuggestingInput(forms.TextInput):
-    """A text box that offers a list, and takes anything."""
+    """A text box that offers a list of suggestions, and also accepts any other text."""
 
     template_name = "pages/suggesting_input.html"
 
@@ -136,19 +169,25 @@ def form_page(
     done: str = "",
     **words: Any,
 ) -> HttpResponse:
-    """A page of one form. After saving it goes to the record that `save` returns, or else `back`.
+    """Shows a page that has one form, and handles its submission.
 
-    `delete` is a question to confirm, and what deletes. `done` stands for "Saved."
-    `words` are a `title`, and maybe a `lead` and a `button`.
+    `save` gets the form's cleaned data. The user then goes to the record that it returns, or else to the URL
+    `back`, and sees the message `done` or "Saved."
+
+    `delete` adds a delete button. It is a pair: the question that the user must confirm, and the function that
+    deletes.
+
+    `words` go to the template: a `title`, and optionally a `lead` paragraph and the label of the `button`.
     """
-    if delete and "delete" in request.POST:
+    delete_warning, delete_record = delete or (None, None)
+    if delete_record and "delete" in request.POST:
         with actions.reporting(request, _("Deleted.")):
-            delete[1]()
+            delete_record()
         return redirect(back)
     if form.is_valid():
         with form.reporting():
             result = save(dict(form.cleaned_data))
             messages.success(request, done or _("Saved."))
             return redirect(result or back)
-    context = {"form": form, "back": back, "delete_warning": delete and delete[0], **words}
+    context = {"form": form, "back": back, "delete_warning": delete_warning, **words}
     return render(request, "pages/form_page.html", context)

@@ -1,6 +1,9 @@
+"""Middleware that checks the URL of each request, and sets the headers of each response."""
+
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
+from django.utils.cache import patch_vary_headers
 from django.utils.translation import gettext as _
 
 from . import formats
@@ -13,15 +16,17 @@ CONTENT_SECURITY_POLICY = (
     "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
-# About what proxies allow, so that an address that works here also works behind one.
-LONGEST_ADDRESS = 8000
+# About what proxies allow, so that a URL that works here also works behind a proxy.
+MAX_URL_LENGTH = 8000
 
 
 def check_address(get_response: View) -> View:
+    """Refuses a URL that is too long, or that has a NUL character in its query string."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         query = request.META.get("QUERY_STRING", "")
-        if len(request.path) + len(query) > LONGEST_ADDRESS:
-            problem = _("An address can have %(most)s characters.") % {"most": formats.exact(LONGEST_ADDRESS)}
+        if len(request.path) + len(query) > MAX_URL_LENGTH:
+            problem = _("An address can have %(most)s characters.") % {"most": formats.exact(MAX_URL_LENGTH)}
             return refusal(request, problem, status=414)
         if "%00" in query or "\0" in query:  # PostgreSQL cannot compare such text
             return refusal(request, _("An address cannot hold a NUL character."))
@@ -31,6 +36,8 @@ def check_address(get_response: View) -> View:
 
 
 def page_headers(get_response: View) -> View:
+    """Sets the security and cache headers, and makes a redirect work for a request from htmx."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
         if request.headers.get("HX-Request") and response.status_code == 302:
@@ -39,7 +46,7 @@ def page_headers(get_response: View) -> View:
             response.status_code = 204
         response.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
         response.setdefault("Cache-Control", "private, no-cache")
-        response["Vary"] = ", ".join(filter(None, [response.get("Vary"), "HX-Request"]))
+        patch_vary_headers(response, ["HX-Request"])
         return response
 
     return middleware

@@ -1,3 +1,5 @@
+"""Divides a long list into pages."""
+
 from typing import Any
 
 from django.core.paginator import Page, Paginator
@@ -9,30 +11,34 @@ from django.utils.functional import cached_property
 COUNTED_AHEAD = 50_000
 
 
-class _Pages(Paginator[Any]):
-    """Counts a query only so far past the page that is asked for."""
+class _CappedPaginator(Paginator[Any]):
+    """Counts the rows of a query only up to `COUNTED_AHEAD` rows past the start of the requested page."""
 
     def __init__(self, rows: Any, size: int, number: str) -> None:
         super().__init__(rows, size)
-        before = int(number[:12]) - 1 if number.isdecimal() else 0
-        self._most = max(before, 0) * size + COUNTED_AHEAD
+        # Twelve digits keep the limit within what PostgreSQL accepts.
+        requested = int(number[:12]) if number.isdecimal() else 1
+        pages_before = max(requested - 1, 0)
+        self._max_count = pages_before * size + COUNTED_AHEAD
 
     @cached_property
-    def _found(self) -> int:
+    def _rows_found(self) -> int:
         rows = self.object_list
-        return rows.order_by()[: self._most + 1].count() if isinstance(rows, QuerySet) else len(rows)
+        if isinstance(rows, QuerySet):
+            return rows.order_by()[: self._max_count + 1].count()
+        return len(rows)
 
     @cached_property
     def count(self) -> int:
-        return self._most if self.has_more else self._found
+        return self._max_count if self.has_more else self._rows_found
 
     @property
     def has_more(self) -> bool:
         """Whether there are more rows than `count`."""
-        return isinstance(self.object_list, QuerySet) and self._found > self._most
+        return isinstance(self.object_list, QuerySet) and self._rows_found > self._max_count
 
 
 def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page[Any]:
-    """The page that the address asks for, or the nearest one that exists."""
+    """The page that the URL asks for with `?page=`, or the nearest page that exists."""
     number = request.GET.get("page", "")
-    return _Pages(rows, size, number).get_page(number)
+    return _CappedPaginator(rows, size, number).get_page(number)

@@ -12,6 +12,8 @@ NAME = "plotly.min.js"
 
 
 class Finder(BaseFinder):
+    """A static files finder that knows just this one file."""
+
     def __init__(self) -> None:
         spec = importlib.util.find_spec("plotly")
         assert spec is not None

@@ -1,9 +1,14 @@
-"""When a machine is meant to run: `24/7`, or shifts such as `Mon-Fri 06:00-22:00; Sat 06:00-14:00`."""
+"""Working calendars, which say when a machine is meant to run.
+
+A user writes a calendar as `24/7`, or as shifts such as `Mon-Fri 06:00-22:00; Sat 06:00-14:00`. The names of
+the days may be English or Indonesian.
+"""
 
 import functools
 import re
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import holidays
@@ -11,7 +16,7 @@ import numpy as np
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from .periods import Floats, Periods
+from .periods import DAY, Floats, Periods
 
 ALWAYS = "24/7"
 _DAY_MINUTES = 24 * 60
@@ -19,33 +24,58 @@ _DAY_NAMES = [
     ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
     ("senin", "selasa", "rabu", "kamis", "jumat", "sabtu", "minggu"),
 ]
+# Such as 06:00-14:00, 6.00-14.00 or 6-14.
 _HOURS = r"(\d{1,2})(?:[:.](\d\d))?\s*-\s*(\d{1,2})(?:[:.](\d\d))?"
+# The text between two semicolons: some days, and their hours.
 _ENTRY = re.compile(rf"(?P<days>[a-z][a-z,\s-]*?)\s*(?P<hours>{_HOURS}(?:\s*,\s*{_HOURS})*)")
 
-# The weekday on which it starts (Monday is 0), and its start and end in minutes after that day's midnight.
-Shift = tuple[int, int, int]
+
+class Shift(NamedTuple):
+    """One shift of the week. A night shift belongs to the day on which it starts."""
+
+    # Monday is 0.
+    weekday: int
+    # In minutes after the midnight at which that day begins.
+    start: int
+    end: int
 
 
 @functools.lru_cache(maxsize=256)
 def shifts_of(text: str) -> tuple[Shift, ...] | None:
-    """None stands for 24/7. A shift that ends before it starts runs into the next day."""
+    """Reads a calendar, or raises a ValidationError. The result is None for 24/7, which has no shifts.
+
+    A shift whose end is not after its start runs into the next day:
+
+    >>> shifts_of("Tue 22:00-06:00")
+    (Shift(weekday=1, start=1320, end=1800),)
+    """
     plain = re.sub("[–—]", "-", text).strip().lower()
     if plain.replace(" ", "") in (ALWAYS, "24x7"):
         return None
     shifts = []
-    for entry in filter(None, (part.strip() for part in plain.split(";"))):
-        match = _ENTRY.fullmatch(entry)
-        if match is None:
-            raise _unreadable(entry)
-        for start_hour, start_minute, end_hour, end_minute in re.findall(_HOURS, match["hours"]):
-            start, end = _minutes(start_hour, start_minute), _minutes(end_hour, end_minute)
-            if start == _DAY_MINUTES:
-                raise ValidationError(_("A shift cannot start at 24:00. Write 00:00 on the next day."))
-            end = end if end > start else end + _DAY_MINUTES
-            shifts += [(weekday, start, end) for weekday in _weekdays(match["days"])]
+    for entry in plain.split(";"):
+        if entry.strip():
+            shifts += _shifts_in_entry(entry.strip())
     if not shifts:
         raise _unreadable(text)
     return tuple(shifts)
+
+
+def _shifts_in_entry(entry: str) -> list[Shift]:
+    match = _ENTRY.fullmatch(entry)
+    if match is None:
+        raise _unreadable(entry)
+    shifts = []
+    for start_hour, start_minute, end_hour, end_minute in re.findall(_HOURS, match["hours"]):
+        start = _minutes(start_hour, start_minute)
+        end = _minutes(end_hour, end_minute)
+        if start == _DAY_MINUTES:
+            raise ValidationError(_("A shift cannot start at 24:00. Write 00:00 on the next day."))
+        if end <= start:
+            end += _DAY_MINUTES
+        for weekday in _weekdays(match["days"]):
+            shifts.append(Shift(weekday, start, end))
+    return shifts
 
 
 def _unreadable(text: str) -> ValidationError:
@@ -56,18 +86,29 @@ def _unreadable(text: str) -> ValidationError:
 
 
 def _minutes(hour: str, minute: str) -> int:
-    total = int(hour) * 60 + int(minute or 0)
-    if int(minute or 0) > 59 or total > _DAY_MINUTES:
-        raise ValidationError(_("%(time)s is not a time of day.") % {"time": f"{hour}:{minute or '00'}"})
+    """The minutes since midnight. `minute` is empty if only the hour was written."""
+    minute = minute or "00"
+    total = int(hour) * 60 + int(minute)
+    if int(minute) > 59 or total > _DAY_MINUTES:
+        raise ValidationError(_("%(time)s is not a time of day.") % {"time": f"{hour}:{minute}"})
     return total
 
 
 def _weekdays(text: str) -> list[int]:
-    days = []
+    """The numbers of the days. A range may run over the weekend.
+
+    >>> _weekdays("wed, sat-mon")
+    [2, 5, 6, 0]
+    """
+    weekdays = []
     for part in text.split(","):
-        ends = [_weekday(name.strip()) for name in part.split("-", 1)]
-        days += [(ends[0] + step) % 7 for step in range((ends[-1] - ends[0]) % 7 + 1)]
-    return days
+        first_name, dash, last_name = part.partition("-")
+        first = _weekday(first_name.strip())
+        last = _weekday(last_name.strip()) if dash else first
+        length = (last - first) % 7 + 1
+        for step in range(length):
+            weekdays.append((first + step) % 7)
+    return weekdays
 
 
 def _weekday(name: str) -> int:
@@ -82,7 +123,7 @@ def _weekday(name: str) -> int:
 
 @functools.lru_cache(maxsize=1024)
 def public_holidays(region: str, year: int) -> dict[date, str]:
-    """`region` is a country such as `ID`, or a part of one such as `DE-BY`."""
+    """The names of a year's public holidays, by date. `region` is a country (`ID`) or a part of one (`DE-BY`)."""
     if not region:
         return {}
     country, _dash, part = region.partition("-")
@@ -90,13 +131,23 @@ def public_holidays(region: str, year: int) -> dict[date, str]:
 
 
 def holiday_regions() -> dict[str, list[str]]:
-    """Each country whose holidays are known, with its parts."""
+    """The code of each country whose holidays are known, with the codes of its states or provinces."""
     return holidays.list_supported_countries(include_aliases=False)
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """Shifts that start on a holiday are not worked. 24/7 has no shifts, and runs through holidays."""
+    """A calendar at a site. A shift that starts on a holiday is not worked, but 24/7 runs through holidays.
+
+    Instants are seconds since 1970, as in `Periods`. Five shifts of eight hours make a week of 40 hours:
+
+    >>> office = Calendar("Mon-Fri 08:00-16:00", ZoneInfo("UTC"))
+    >>> monday = datetime(2024, 1, 8, tzinfo=UTC).timestamp()
+    >>> office.between(monday, monday + 7 * DAY).hours
+    40.0
+    >>> print(datetime.fromtimestamp(office.instant_after(monday, hours=10), UTC))
+    2024-01-09 10:00:00+00:00
+    """
 
     text: str
     zone: ZoneInfo
@@ -104,33 +155,39 @@ class Calendar:
     closed_days: frozenset[date] = frozenset()
 
     def between(self, start: float, end: float) -> Periods:
+        """The working time between two instants."""
         if shifts_of(self.text) is None:
             return Periods([(start, end)])
-        # Two days' margin takes in any zone, and a night shift that began the year before.
-        first, last = (datetime.fromtimestamp(at, UTC).year for at in (start - 2 * 86_400, end + 86_400))
-        years = [_shifts_in_year(self, year) for year in range(first, max(first, last) + 1)]
-        return Periods(np.clip(np.concatenate(years), start, max(start, end)))
+        # The margins allow for any time zone, and for a night shift that began in the year before.
+        first_year = datetime.fromtimestamp(start - 2 * DAY, UTC).year
+        last_year = max(datetime.fromtimestamp(end + DAY, UTC).year, first_year)
+        shifts = np.concatenate([_shifts_in_year(self, year) for year in range(first_year, last_year + 1)])
+        return Periods(np.clip(shifts, start, max(start, end)))
 
     def instant_after(self, start: float, hours: float) -> float | None:
-        """When it has given `hours` since `start`, or None if that is many years off."""
+        """The instant at which `hours` of working time have passed since `start`. None if that takes over 16 years."""
+        # One year is nearly always enough, and is much quicker to work out.
         for years in (1, 4, 16):
-            if (
-                reached := self.between(start, start + years * 366 * 86_400).instant_after(hours)
-            ) is not None:
+            working_time = self.between(start, start + years * 366 * DAY)
+            reached = working_time.instant_after(hours)
+            if reached is not None:
                 return reached
         return None
 
 
 @functools.lru_cache(maxsize=2048)
 def _shifts_in_year(calendar: Calendar, year: int) -> Floats:
+    """A row with the start and the end of each shift that starts in the year."""
     closed = calendar.closed_days | public_holidays(calendar.holiday_region, year).keys()
+    new_year = datetime(year, 1, 1, tzinfo=calendar.zone)
     stretches = []
-    for weekday, start, end in shifts_of(calendar.text) or ():
-        midnight = datetime(year, 1, 1, tzinfo=calendar.zone)
-        midnight += timedelta(days=(weekday - midnight.weekday()) % 7)
+    for shift in shifts_of(calendar.text) or ():
+        midnight = new_year + timedelta(days=(shift.weekday - new_year.weekday()) % 7)
         while midnight.year == year:
             if midnight.date() not in closed:
-                # Adding to a zoned time moves the wall clock, so a shift over a clock change gains or loses.
-                stretches.append([(midnight + timedelta(minutes=at)).timestamp() for at in (start, end)])
+                # These sums are in clock time, so a shift is an hour longer or shorter when the clocks change.
+                start = midnight + timedelta(minutes=shift.start)
+                end = midnight + timedelta(minutes=shift.end)
+                stretches.append((start.timestamp(), end.timestamp()))
             midnight += timedelta(weeks=1)
     return np.array(stretches, dtype=np.float64).reshape(-1, 2)

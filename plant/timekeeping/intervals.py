@@ -1,4 +1,4 @@
-"""How often a job is done."""
+"""How often a job is done: after so many operating hours, or every so many days, weeks or months."""
 
 import calendar
 import math
@@ -16,7 +16,10 @@ from plant.pages import formats
 from .local_time import month_after
 from .periods import YEAR_DAYS
 
-LONGEST_DAYS = 36_525
+MIN_EVERY = 0.1
+MAX_EVERY = 1e6
+# A hundred years.
+MAX_DAYS = 36_525
 
 
 class Unit(models.TextChoices):
@@ -30,16 +33,23 @@ _DAYS_IN = {Unit.DAYS: 1.0, Unit.WEEKS: 7.0, Unit.MONTHS: YEAR_DAYS / 12}
 
 
 def every_field(label: Any, *, null: bool = False) -> Any:
-    return models.FloatField(
-        label, null=null, blank=null, validators=[MinValueValidator(0.1), MaxValueValidator(1e6)]
-    )
+    """A model field for the number in an interval, such as the 3 in "every 3 weeks"."""
+    validators = [MinValueValidator(MIN_EVERY), MaxValueValidator(MAX_EVERY)]
+    return models.FloatField(label, null=null, blank=null, validators=validators)
 
 
 class Interval(NamedTuple):
+    """The time between one job and the next.
+
+    >>> print(Interval(3, Unit.WEEKS))
+    3 weeks
+    """
+
     every: float
     unit: Unit
 
     def __str__(self) -> str:
+        # ngettext needs a whole number, and 1.5 takes the plural.
         count = 1 if self.every == 1 else 2
         wording = {
             Unit.HOURS: ngettext("%(number)s operating hour", "%(number)s operating hours", count),
@@ -51,34 +61,63 @@ class Interval(NamedTuple):
 
     @classmethod
     def of_hours(cls, hours: float) -> "Interval":
-        return cls(max(formats.rough(min(hours, 1e6)), 0.1), Unit.HOURS)
+        """An interval for a calculated number of operating hours, rounded to three significant figures.
+
+        >>> print(Interval.of_hours(1243.7))
+        1,240 operating hours
+        """
+        rounded = formats.rough(min(hours, MAX_EVERY))
+        return cls(max(rounded, MIN_EVERY), Unit.HOURS)
 
     @classmethod
     def of_days(cls, days: float) -> "Interval":
-        """Rounded down, to the safe side."""
-        return cls(min(max(math.floor(days + 1e-9), 1), LONGEST_DAYS), Unit.DAYS)
+        """An interval for a calculated number of days. It is rounded down, because a job done early is safer.
+
+        >>> print(Interval.of_days(6.9))
+        6 days
+        """
+        # The tiny addition keeps a rounding error, as in 6.9999999999, from costing a whole day.
+        whole_days = math.floor(days + 1e-9)
+        return cls(min(max(whole_days, 1), MAX_DAYS), Unit.DAYS)
 
     @property
     def days(self) -> float:
-        """On average. Not for operating hours."""
+        """The length in days, with a month of average length. An interval in operating hours has none."""
         return self.every * _DAYS_IN[self.unit]
 
     def check(self) -> None:
-        if self.unit != Unit.HOURS and self.every != int(self.every):
+        """Raises a ValidationError if the interval cannot be put on a calendar."""
+        if self.unit == Unit.HOURS:
+            return
+        if self.every != int(self.every):
             raise ValidationError({"every": _("Enter a whole number, or choose a smaller unit.")})
-        if self.unit != Unit.HOURS and self.days > LONGEST_DAYS:
+        if self.days > MAX_DAYS:
             raise ValidationError({"every": _("That is more than a hundred years.")})
 
     def nth_day(self, first: date, number: int) -> date:
-        """Always counted from the first, so that the 31st comes back after a short month."""
+        """The day that is `number` intervals after `first`.
+
+        A job on the 31st falls on the last day of a shorter month, and then returns to the 31st:
+
+        >>> monthly = Interval(1, Unit.MONTHS)
+        >>> print(monthly.nth_day(date(2025, 1, 31), 1), monthly.nth_day(date(2025, 1, 31), 2))
+        2025-02-28 2025-03-31
+        """
         if self.unit != Unit.MONTHS:
             return first + timedelta(days=round(self.days) * number)
         month = month_after(first, int(self.every) * number)
-        return month.replace(day=min(first.day, calendar.monthrange(month.year, month.month)[1]))
+        _weekday, days_in_month = calendar.monthrange(month.year, month.month)
+        return month.replace(day=min(first.day, days_in_month))
 
     def first_after(self, first: date, day: date) -> date:
-        """The first day of the series that is later than `day`."""
-        number = max(int((day - first).days / self.days) - 1, 0)
+        """The next day after `day` on which a job is due, if it was first due on `first`.
+
+        >>> print(Interval(1, Unit.WEEKS).first_after(date(2025, 1, 1), date(2025, 1, 8)))
+        2025-01-15
+        """
+        # Months differ in length, so start from an estimate that is surely not too late.
+        intervals_passed = int((day - first).days / self.days)
+        number = max(intervals_passed - 1, 0)
         while self.nth_day(first, number) <= day:
             number += 1
         return self.nth_day(first, number)

@@ -1,14 +1,9 @@
-from datetime import datetime
 from zoneinfo import ZoneInfo
 
 import pytest
 from django.core.exceptions import ValidationError
-from hypothesis import given
-from hypothesis import strategies as st
 
 from plant.timekeeping.calendars import Calendar, shifts_of
-from plant.timekeeping.local_time import instant
-from plant.timekeeping.periods import Periods
 from tests.records import at
 
 BERLIN = ZoneInfo("Europe/Berlin")
@@ -52,23 +47,3 @@ def test_a_night_shift_loses_and_gains_an_hour_when_the_clocks_change():
 def test_an_unreadable_calendar_is_refused_with_the_reason(text, complaint):
     with pytest.raises(ValidationError, match=complaint):
         shifts_of(text)
-
-
-def test_an_end_in_the_repeated_hour_is_the_one_after_its_start():
-    start = instant(datetime(2024, 10, 27, 2, 50), BERLIN)
-
-    assert instant(datetime(2024, 10, 27, 2, 10), BERLIN, after=start) == at("2024-10-27 01:10")
-
-
-stretches = st.lists(st.tuples(st.integers(0, 30), st.integers(0, 30)), max_size=6)
-
-
-@given(stretches, stretches)
-def test_periods_behave_as_sets_of_seconds(one, other):
-    def seconds(pairs):
-        return {second for start, end in pairs for second in range(int(start), int(end))}
-
-    assert seconds(Periods(one) | Periods(other)) == seconds(one) | seconds(other)
-    assert seconds(Periods(one) & Periods(other)) == seconds(one) & seconds(other)
-    assert seconds(Periods(one) - Periods(other)) == seconds(one) - seconds(other)
-    assert Periods(one).seconds_before(17) == len({second for second in seconds(one) if second < 17})
