@@ -1,0 +1,1 @@
+"""Users and their roles, signing in, passwords and API tokens. Users are added in `plant.operations`."""

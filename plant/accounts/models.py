@@ -1,3 +1,5 @@
+"""Users, the sites that each may see, and their API tokens."""
+
 from typing import ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -18,26 +20,28 @@ class Role(models.TextChoices):
 
 class UserManager(BaseUserManager["User"]):
     def get_by_natural_key(self, username: str | None) -> "User":
-        # A phone's keyboard capitalises the first letter unasked.
+        # Case is ignored, because a phone's keyboard capitalises the first letter by itself.
         return self.get(username__iexact=username)
 
     def colleagues_of(self, user: "User") -> models.QuerySet["User"]:
-        """Those who share a site with them."""
-        sharing = models.Q(all_sites=True) | models.Q(sites__in=user.site_ids)
-        return (self.all() if user.all_sites else self.filter(sharing).distinct()).order_by(
-            "name", "username"
-        )
+        """The users who share at least one site with `user`."""
+        shares_a_site = models.Q(all_sites=True) | models.Q(sites__in=user.site_ids)
+        colleagues = self.all() if user.all_sites else self.filter(shares_a_site).distinct()
+        return colleagues.order_by("name", "username")
 
     def managed_by(self, admin: "User") -> models.QuerySet["User"]:
-        """An admin of some sites manages only those users who see no other site."""
+        """The users whom `admin` may edit. An admin of some sites may not edit anyone who sees another site."""
         if admin.all_sites:
             return self.all()
-        elsewhere = SiteAccess.objects.exclude(site__in=admin.site_ids).values("user")
-        return self.filter(all_sites=False, sites__in=admin.site_ids).exclude(pk__in=elsewhere).distinct()
+        at_these_sites = self.filter(all_sites=False, sites__in=admin.site_ids)
+        at_other_sites = SiteAccess.objects.exclude(site__in=admin.site_ids).values("user")
+        return at_these_sites.exclude(pk__in=at_other_sites).distinct()
 
 
 @tracked(exclude=["password", "last_login", "language", "deactivations"])
 class User(AbstractBaseUser, Editable):
+    """A person or a program that uses Rawat. It has one role, and sees all sites or only the listed ones."""
+
     username = models.CharField(
         _("username"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
     )
@@ -47,9 +51,9 @@ class User(AbstractBaseUser, Editable):
     all_sites = models.BooleanField(_("sees all sites"), default=True)
     sites = models.ManyToManyField("assets.Site", through="SiteAccess", related_name="+")
     is_active = models.BooleanField(_("can sign in"), default=True)
-    # Part of what signs a session and a reset link, so that none from before comes back to life.
+    # Sessions and reset links are signed with this count, so old ones stay invalid if the user is let in again.
     deactivations = models.PositiveIntegerField(default=0, editable=False)
-    # Empty for the browser's.
+    # Empty if the user has not chosen one. The browser's language then applies.
     language = models.CharField(max_length=10, blank=True, editable=False)
 
     objects: ClassVar[UserManager] = UserManager()
@@ -68,7 +72,7 @@ class User(AbstractBaseUser, Editable):
 
     @cached_property
     def site_ids(self) -> list[int]:
-        """The sites listed for a user who does not see them all."""
+        """The ids of the sites that are listed for the user. They matter only if `all_sites` is false."""
         return list(self.site_access.values_list("site", flat=True))
 
     @property
@@ -81,15 +85,19 @@ class User(AbstractBaseUser, Editable):
 
     @property
     def can_approve(self) -> bool:
+        """Whether the user may approve plans."""
         return self.role in (Role.MANAGER, Role.ADMIN)
 
     @property
     def can_log(self) -> bool:
+        """Whether the user may log events, do work orders and edit analyses."""
         return self.role in (Role.ENGINEER, Role.ADMIN)
 
 
 @tracked()
 class SiteAccess(models.Model):
+    """Lets one user see one site."""
+
     user = models.ForeignKey(User, models.CASCADE, related_name="site_access", verbose_name=_("user"))
     site = models.ForeignKey("assets.Site", models.CASCADE, related_name="+", verbose_name=_("site"))
 
@@ -103,10 +111,12 @@ class SiteAccess(models.Model):
 
 @tracked(exclude=["digest", "last_used", "created"])
 class ApiToken(models.Model):
+    """Lets a program use the API as its user. The token itself is not stored: see `tokens`."""
+
     user = models.ForeignKey(User, models.CASCADE, related_name="tokens", verbose_name=_("user"))
     name = models.CharField(_("name"), max_length=100)
     digest = models.CharField(max_length=64, unique=True, editable=False)
-    # Its first few characters, to recognise it by.
+    # The first few characters of the token, so that its owner can recognise it.
     beginning = models.CharField(max_length=20, editable=False)
     created = models.DateTimeField(auto_now_add=True)
     last_used = models.DateTimeField(null=True, editable=False)

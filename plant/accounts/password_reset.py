@@ -1,4 +1,4 @@
-"""A forgotten password: a one-time link by email, or else the advice to ask an admin."""
+"""The pages for a forgotten password. They email a one-time link, or else tell the user to ask an admin."""
 
 import hashlib
 import logging
@@ -27,7 +27,8 @@ from .forms import NewPasswordForm
 from .models import User
 
 MAX_EMAILS_AN_HOUR = 3
-# Waiting for the mail server would show which addresses are known. The queue would store the link.
+# Emails are sent from a thread. If the page waited for the mail server, its delay would show which addresses
+# belong to a user. The job queue is not used, because it would store the secret link in the database.
 sender = ThreadPoolExecutor(1)
 
 logger = logging.getLogger(__name__)
@@ -35,27 +36,34 @@ logger = logging.getLogger(__name__)
 
 @login_not_required
 def ask_for_link(request: HttpRequest) -> HttpResponse:
-    # The link cannot take the request's host, which whoever asks for it is free to choose.
-    by_email = settings.EMAIL_HOST and settings.PUBLIC_URL
-    form = PasswordResetForm(posted(request)) if by_email else None
+    """Gives the same answer whether or not the address belongs to a user."""
+    # The link needs PUBLIC_URL. It cannot use the request's host name, because the sender can forge that.
+    can_send = settings.EMAIL_HOST and settings.PUBLIC_URL
+    form = PasswordResetForm(posted(request)) if can_send else None
     if form and form.is_valid():
         users = list(form.get_users(form.cleaned_data["email"]))
-        if users and _may_email(users[0].email):
+        if users and _take_email_slot(users[0].email):
             for user in users:
                 sender.submit(_send, _email_to(user))
         return redirect(f"{reverse('password-reset')}?sent")
     return render(request, "accounts/password_reset.html", {"form": form, "sent": "sent" in request.GET})
 
 
-def _may_email(address: str) -> bool:
-    """Takes one of the address's turns, each of which comes free after an hour."""
+def _take_email_slot(address: str) -> bool:
+    """Limits the emails to one address. It has a few slots, and each is free again an hour after it is taken."""
     digest = hashlib.sha256(address.casefold().encode()).hexdigest()
-    return any(cache.add(f"reset:{digest}:{turn}", True, 3600) for turn in range(MAX_EMAILS_AN_HOUR))
+    for slot in range(MAX_EMAILS_AN_HOUR):
+        was_free = cache.add(f"reset:{digest}:{slot}", True, timeout=3600)
+        if was_free:
+            return True
+    return False
 
 
 def _email_to(user: User) -> EmailMessage:
-    parts = [urlsafe_base64_encode(str(user.pk).encode()), NewPassword.token_generator.make_token(user)]
-    context = {"username": user.username, "link": settings.PUBLIC_URL + reverse("new-password", args=parts)}
+    encoded_id = urlsafe_base64_encode(str(user.pk).encode())
+    token = NewPassword.token_generator.make_token(user)
+    link = settings.PUBLIC_URL + reverse("new-password", args=[encoded_id, token])
+    context = {"username": user.username, "link": link}
     with override(user.language or get_language()):
         body = render_to_string("accounts/password_reset_email.txt", context)
         return EmailMessage(_("Rawat: choose a new password"), body, to=[user.email])
@@ -64,20 +72,23 @@ def _email_to(user: User) -> EmailMessage:
 def _send(email: EmailMessage) -> None:
     try:
         email.send()
-    except Exception as error:  # the executor would drop it unseen
+    except Exception as error:
+        # Nothing waits for the thread's result, so the error would otherwise be lost.
         logger.warning("Could not send a password reset email: %s", error)
 
 
-class _Links(PasswordResetTokenGenerator):
+class _ResetTokens(PasswordResetTokenGenerator):
+    """Also makes a link invalid once its user has been deactivated, even if they are let in again."""
+
     def _make_hash_value(self, user: Any, timestamp: int) -> str:
         return f"{super()._make_hash_value(user, timestamp)}{user.deactivations}"
 
 
 class NewPassword(PasswordResetConfirmView):
-    """The new password ends the user's other sessions, and spends the link."""
+    """The page behind a reset link. A new password ends the user's other sessions, and makes the link invalid."""
 
     form_class = NewPasswordForm
-    token_generator = _Links()
+    token_generator = _ResetTokens()
     template_name = "accounts/new_password.html"
     post_reset_login = True
     post_reset_login_backend = settings.AUTHENTICATION_BACKENDS[-1]

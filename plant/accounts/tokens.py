@@ -1,4 +1,4 @@
-"""API tokens. Only a digest is stored, so a token can be seen just once."""
+"""Makes, checks and revokes API tokens. Only a hash is stored, so a token can be shown just once."""
 
 import hashlib
 import secrets
@@ -10,7 +10,7 @@ from .models import ApiToken, User
 
 PREFIX = "rawat_"
 SHOWN_CHARACTERS = len(PREFIX) + 4
-# Saves a write on every call.
+# The time of a token's last use is updated only this often, so that most calls need no write.
 USE_NOTED_EVERY = timedelta(minutes=5)
 
 
@@ -20,6 +20,7 @@ def _digest(token: str) -> str:
 
 
 def create_token(*, user: User, name: str) -> str:
+    """Makes a token for the user, and returns its secret text."""
     token = PREFIX + secrets.token_urlsafe(32)
     ApiToken.objects.create(user=user, name=name, digest=_digest(token), beginning=token[:SHOWN_CHARACTERS])
     return token
@@ -30,11 +31,9 @@ def revoke_token(*, token: ApiToken) -> None:
 
 
 def user_of_token(token: str) -> User | None:
-    found = (
-        ApiToken.objects.filter(digest=_digest(token), revoked=None, user__is_active=True)
-        .select_related("user")
-        .first()
-    )
+    """The active user whose token this is, or None if it is unknown or revoked. It also notes the use."""
+    valid = ApiToken.objects.filter(digest=_digest(token), revoked=None, user__is_active=True)
+    found = valid.select_related("user").first()
     if found is None:
         return None
     now = timezone.now()

@@ -24,6 +24,8 @@ class FirstAdminForm(Form):
 
 
 class UserForm(EditForm):
+    """Lets `admin` edit `user`, or add one if `user` is None."""
+
     username = forms.CharField(label=_("Username"), max_length=150)
     name = forms.CharField(label=_("Full name"), max_length=150, required=False)
     email = forms.EmailField(label=_("Email"), required=False)
@@ -45,22 +47,26 @@ class UserForm(EditForm):
     is_active = forms.BooleanField(label=_("Can sign in"), required=False, initial=True)
 
     def __init__(self, data: Any, *, admin: User, user: User | None) -> None:
-        initial: dict[str, Any] = {}
+        initial = {}
         if user:
-            shown = ("username", "name", "email", "role", "all_sites", "is_active", "version")
-            initial = {name: getattr(user, name) for name in shown} | {"sites": user.site_ids}
+            for name in ("username", "name", "email", "role", "all_sites", "is_active", "version"):
+                initial[name] = getattr(user, name)
+            initial["sites"] = user.site_ids
         super().__init__(data, initial=initial)
         self.field("sites").queryset = Site.objects.visible_to(admin).listed()
         if not admin.all_sites:
             del self.fields["all_sites"]
         if user:
             password = self.fields["password"]
-            password.required, password.label = False, _("New password")
-            password.help_text = _("Leave it empty to keep the present one.")
+            password.required = False
+            password.label = _("New password")
+            password.help_text = _("Leave it empty to keep the current password.")
 
     def clean(self) -> dict[str, Any]:
+        """The services take None for "no new password", and for "all sites"."""
         values = self.cleaned_data
-        values["password"] = values.get("password") or None
+        if not values.get("password"):
+            values["password"] = None
         if values.pop("all_sites", False):
             values["sites"] = None
         elif "sites" in values and not values["sites"]:

@@ -16,22 +16,28 @@ from plant.accounts.models import ApiToken, SiteAccess, User
 from plant.assets.models import Site
 from plant.history.changes import states_of
 from plant.history.views import change_list
-from plant.pages.exports import Rows, export, wants_export
+from plant.pages.exports import Value, export, wants_export
 from plant.pages.forms import posted
 
 from . import first_admin, services
 from .forms import FirstAdminForm, UserForm
 
+COLUMNS = ["username", "name", "email", "role", "all_sites", "sites", "can_sign_in"]
+
 
 @login_not_required
 def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
+    """The page behind the link that `serve` prints while there is no admin."""
     if has_admin() or not constant_time_compare(token, first_admin.token()):
         raise Http404
     form = FirstAdminForm(posted(request))
     if form.is_valid():
         with form.reporting():
-            details = {name: form.cleaned_data[name] for name in ("username", "name", "password")}
-            login(request, services.create_first_admin(**details), settings.AUTHENTICATION_BACKENDS[-1])
+            typed = form.cleaned_data
+            admin = services.create_first_admin(
+                username=typed["username"], name=typed["name"], password=typed["password"]
+            )
+            login(request, admin, backend=settings.AUTHENTICATION_BACKENDS[-1])
             return redirect("dashboard")
     return render(request, "accounts/first_admin.html", {"form": form})
 
@@ -41,51 +47,53 @@ def user_list(request: SignedIn) -> HttpResponseBase:
     users = User.objects.managed_by(request.user).order_by("-is_active", "username")
     users = users.prefetch_related(Prefetch("sites", Site.objects.listed()))
     if wants_export(request):
-        rows: Rows = (
-            [
-                each.username,
-                each.name,
-                each.email,
-                each.role,
-                each.all_sites,
-                ", ".join(site.asset.tag for site in each.sites.all()),
-                each.is_active,
-            ]
-            for each in users
-        )
-        return export(
-            request, "users", ["username", "name", "email", "role", "all_sites", "sites", "can_sign_in"], rows
-        )
+        return export(request, "users", COLUMNS, map(_export_row, users))
     return render(request, "accounts/users.html", {"users": users})
+
+
+def _export_row(user: User) -> list[Value]:
+    site_tags = ", ".join(site.asset.tag for site in user.sites.all())
+    return [user.username, user.name, user.email, user.role, user.all_sites, site_tags, user.is_active]
+
+
+def _managed_user(request: SignedIn, pk: int) -> User:
+    return get_object_or_404(User.objects.managed_by(request.user), pk=pk)
 
 
 @for_admins
 def edit_user(request: SignedIn, pk: int | None = None) -> HttpResponse:
-    user = get_object_or_404(User.objects.managed_by(request.user), pk=pk) if pk is not None else None
+    """Edits a user, or adds one if there is no `pk`."""
+    user = None if pk is None else _managed_user(request, pk)
     form = UserForm(posted(request), admin=request.user, user=user)
     if form.is_valid():
         with form.reporting():
             details = dict(form.cleaned_data)
+            version = details.pop("version")
             if user:
-                user = services.update_user(user=user, **details)
+                user = services.update_user(user=user, version=version, **details)
             else:
-                del details["version"]
                 user = services.create_user(**details)
-            if user == request.user:
-                update_session_auth_hash(request, user)
-            messages.success(request, _("Saved %(record)s.") % {"record": user})
-            return redirect("users" if user != request.user or user.is_admin else "dashboard")
-    return render(
-        request,
-        "pages/form_page.html",
-        {"form": form, "title": user or _("Add a user"), "back": reverse("users")},
-    )
+            return _after_saving(request, user)
+    context = {"form": form, "title": user or _("Add a user"), "back": reverse("users")}
+    return render(request, "pages/form_page.html", context)
+
+
+def _after_saving(request: SignedIn, user: User) -> HttpResponse:
+    messages.success(request, _("Saved %(record)s.") % {"record": user})
+    if user == request.user:
+        # An admin who has changed their own password stays signed in.
+        update_session_auth_hash(request, user)
+        if not user.is_admin:
+            return redirect("dashboard")
+    return redirect("users")
 
 
 @for_admins
 def user_changes(request: SignedIn, pk: int) -> HttpResponseBase:
-    user = get_object_or_404(User.objects.managed_by(request.user), pk=pk)
-    access = states_of(SiteAccess, user=user, site__in=Site.objects.visible_to(request.user))
-    return change_list(
-        request, states_of(User, pgh_obj=user), access, states_of(ApiToken, user=user), about=user
-    )
+    user = _managed_user(request, pk)
+    states = [
+        states_of(User, pgh_obj=user),
+        states_of(SiteAccess, user=user, site__in=Site.objects.visible_to(request.user)),
+        states_of(ApiToken, user=user),
+    ]
+    return change_list(request, *states, about=user)

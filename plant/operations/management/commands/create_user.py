@@ -1,3 +1,5 @@
+"""The `create_user` command."""
+
 import getpass
 import os
 import sys
@@ -29,6 +31,7 @@ class Command(command.Command):
 
 
 def _ask_for_password() -> str:
+    """Asks twice in a terminal. Without a terminal, it reads one line of standard input."""
     try:
         if not sys.stdin.isatty():
             return input()

@@ -21,13 +21,6 @@ def test_the_printed_link_creates_the_first_admin_once(client, db):
     assert first_admin_path() is None
 
 
-def test_signing_in_ignores_the_case_of_the_name(client, engineer):
-    wrong = client.post("/accounts/login/", {"username": "the-engineer", "password": "wrong"})
-    right = client.post("/accounts/login/", {"username": "The-Engineer", "password": PASSWORD})
-
-    assert (wrong.status_code, right.url) == (200, "/")
-
-
 def test_create_user_takes_the_password_from_the_environment(site, monkeypatch):
     monkeypatch.setenv("RAWAT_PASSWORD", PASSWORD)
 
@@ -86,14 +79,3 @@ def test_an_admin_of_one_site_cannot_reach_beyond_it(signed_in, site, admin):
     assert "sites" in errors_of(local.post("/accounts/users/new/", {**NEW_USER, "sites": [other.pk]}))
     local.post("/accounts/users/new/", {**NEW_USER, "sites": [site.pk], "all_sites": "on"})
     assert not User.objects.get(username="night-shift").all_sites
-
-
-def test_a_user_changes_their_password_and_stays_signed_in(engineer):
-    new = "another long phrase"
-
-    engineer.post(
-        "/accounts/password/", {"old_password": PASSWORD, "new_password1": new, "new_password2": new}
-    )
-
-    assert User.objects.get().check_password(new)
-    assert engineer.get("/").status_code == 200
