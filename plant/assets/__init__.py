@@ -1,0 +1,1 @@
+"""The hierarchy of sites, groups, machines and components, with each site's settings and the hour meters."""

@@ -1,3 +1,5 @@
+"""The API's routes for assets and for meter readings."""
+
 from typing import Any, Literal
 
 from django.core.exceptions import ValidationError
@@ -7,9 +9,9 @@ from ninja import Field, Query, Router, Schema, Status
 from plant.accounts.access import SignedIn
 from plant.api.auth import admins, engineers
 from plant.api.errors import REFUSALS, Refusal
-from plant.api.types import Id, Input, Number, Paging, Text, When, instant_of, local
+from plant.api.types import Id, Input, Number, Page, Paging, Text, When, instant_of, local
 
-from .models import Asset, AssetQuerySet, MeterReading
+from .models import Asset, AssetQuerySet, BySite, MeterReading
 from .names import key_of
 from .services import copying, merging, meters
 
@@ -28,10 +30,38 @@ class AssetOut(Schema):
     needs: int | None
     installed: str | None
     retired: str | None
-    calendar: str | None = Field(description="Its own. Null means that it is inherited.")
+    calendar: str | None = Field(description="The asset's own calendar. Null means that it is inherited.")
     cost_planned: float | None
     cost_failure: float | None
     time_zone: str
+
+    @staticmethod
+    def resolve_site(asset: Asset) -> str:
+        return asset.site.asset.tag
+
+    @staticmethod
+    def resolve_parent(asset: Asset) -> int | None:
+        return asset.parent_id
+
+    @staticmethod
+    def resolve_equipment_class(asset: Asset) -> str | None:
+        return asset.equipment_class.name if asset.equipment_class else None
+
+    @staticmethod
+    def resolve_installed(asset: Asset) -> str | None:
+        return local(asset.installed, asset.site.zone)
+
+    @staticmethod
+    def resolve_retired(asset: Asset) -> str | None:
+        return local(asset.retired, asset.site.zone)
+
+    @staticmethod
+    def resolve_calendar(asset: Asset) -> str | None:
+        return asset.calendar or None
+
+    @staticmethod
+    def resolve_time_zone(asset: Asset) -> str:
+        return asset.site.time_zone
 
 
 class Assets(Schema):
@@ -46,24 +76,8 @@ class AssetFilter(Paging):
 
 
 def assets_of(request: SignedIn) -> AssetQuerySet:
+    """The assets that the caller may see."""
     return Asset.objects.visible_to(request.user).select_related("site__root", "equipment_class")
-
-
-def _asset(asset: Asset) -> dict[str, Any]:
-    zone = asset.site.zone
-    return {
-        **{
-            name: getattr(asset, name)
-            for name in ("id", "tag", "name", "level", "needs", "cost_planned", "cost_failure")
-        },
-        "site": asset.site.asset.tag,
-        "parent": asset.parent_id,
-        "equipment_class": asset.equipment_class.name if asset.equipment_class else None,
-        "installed": local(asset.installed, zone),
-        "retired": local(asset.retired, zone),
-        "calendar": asset.calendar or None,
-        "time_zone": asset.site.time_zone,
-    }
 
 
 @router.get("/assets", response={200: Assets, **REFUSALS}, tags=["Assets"], by_alias=True)
@@ -75,12 +89,12 @@ def list_assets(request: SignedIn, wanted: Query[AssetFilter]) -> Any:
         assets = assets.tagged(wanted.tag)
     if wanted.level:
         assets = assets.filter(level=wanted.level)
-    return wanted.page(assets, _asset)
+    return wanted.page(assets)
 
 
 @router.get("/assets/{id}", response={200: AssetOut, **REFUSALS}, tags=["Assets"], by_alias=True)
 def get_asset(request: SignedIn, id: int) -> Any:
-    return _asset(get_object_or_404(assets_of(request), pk=id))
+    return get_object_or_404(assets_of(request), pk=id)
 
 
 class MergeIn(Input):
@@ -100,12 +114,15 @@ class CopyIn(Input):
     "/assets/{id}/merge", response={200: AssetOut, **REFUSALS}, auth=admins, tags=["Assets"], by_alias=True
 )
 def merge_asset(request: SignedIn, id: int, body: MergeIn) -> Any:
-    """Moves all its records to the other asset, and deletes it. Components of the same name merge too.
+    """Moves all the records of this asset to the other asset, and deletes this one.
 
-    Its tag then means the other asset in imports. A merge cannot be undone.
+    Components with the same name are merged too. In later imports, this asset's tag means the other asset.
+    A merge cannot be undone.
     """
-    asset, into = (get_object_or_404(assets_of(request), pk=pk) for pk in (id, body.into))
-    return _asset(merging.merge_assets(asset=asset, into=into).asset)
+    asset = get_object_or_404(assets_of(request), pk=id)
+    into = get_object_or_404(assets_of(request), pk=body.into)
+    merged = merging.merge_assets(asset=asset, into=into)
+    return merged.asset
 
 
 @router.post(
@@ -116,7 +133,7 @@ def copy_machine(request: SignedIn, id: int, body: CopyIn) -> Any:
     machine = get_object_or_404(assets_of(request), pk=id)
     copies = copying.copy_machine(machine=machine, tags=body.tags, names=body.names)
     stored = assets_of(request).filter(pk__in=[copy.pk for copy in copies]).order_by("pk")
-    return Status(201, {"items": [_asset(copy) for copy in stored], "count": len(copies)})
+    return Status(201, Page(items=list(stored), count=len(copies)))
 
 
 class ReadingOut(Schema):
@@ -126,6 +143,14 @@ class ReadingOut(Schema):
     hours: float
     new_meter: bool
     version: int
+
+    @staticmethod
+    def resolve_asset(reading: MeterReading) -> int:
+        return reading.machine_id
+
+    @staticmethod
+    def resolve_at(reading: MeterReading) -> str | None:
+        return local(reading.at, reading.site.zone)
 
 
 class Readings(Schema):
@@ -149,17 +174,12 @@ class ReadingChanges(Input):
     hours: Number = 0
     new_meter: bool = False
     version: Id | None = Field(
-        None, description="If given, the change is refused when the reading has moved on."
+        None, description="If given, the change is refused when the reading has a newer version."
     )
 
 
-def _readings(request: SignedIn) -> Any:
+def _readings(request: SignedIn) -> BySite[MeterReading]:
     return MeterReading.objects.visible_to(request.user).select_related("site", "machine")
-
-
-def _reading(reading: MeterReading) -> dict[str, Any]:
-    plain = {name: getattr(reading, name) for name in ("id", "hours", "new_meter", "version")}
-    return {**plain, "asset": reading.machine_id, "at": local(reading.at, reading.site.zone)}
 
 
 @router.get("/readings", response={200: Readings, **REFUSALS}, tags=["Meter readings"])
@@ -167,7 +187,7 @@ def list_readings(request: SignedIn, wanted: Query[ReadingFilter]) -> Any:
     readings = _readings(request).order_by("-at", "-pk")
     if wanted.asset:
         readings = readings.filter(machine=get_object_or_404(assets_of(request), pk=wanted.asset))
-    return wanted.page(readings, _reading)
+    return wanted.page(readings)
 
 
 @router.post("/readings", response={201: ReadingOut, **REFUSALS}, auth=engineers, tags=["Meter readings"])
@@ -178,10 +198,12 @@ def add_reading(request: SignedIn, body: ReadingIn) -> Any:
     try:
         reading = meters.save_reading(machine=machine, at=at, hours=body.hours, new_meter=body.new_meter)
     except ValidationError as error:
-        raise ValidationError(
-            {name.replace("machine", "asset"): each for name, each in error.message_dict.items()}
-        ) from None
-    return Status(201, _reading(reading))
+        problems = error.message_dict
+        # What the model calls `machine` is `asset` in the API.
+        if "machine" in problems:
+            problems["asset"] = problems.pop("machine")
+        raise ValidationError(problems) from None
+    return Status(201, reading)
 
 
 @router.patch(
@@ -192,14 +214,15 @@ def add_reading(request: SignedIn, body: ReadingIn) -> Any:
 )
 def correct_reading(request: SignedIn, id: int, body: ReadingChanges) -> Any:
     reading = get_object_or_404(_readings(request), pk=id)
-    values = {
-        "at": reading.at,
-        "hours": reading.hours,
-        "new_meter": reading.new_meter,
-        **body.model_dump(exclude_unset=True),
-    }
-    values["at"] = instant_of(values["at"], reading.site.zone, "at")
-    return _reading(meters.save_reading(machine=reading.machine, reading=reading, **values))
+    sent = body.model_dump(exclude_unset=True)
+    return meters.save_reading(
+        machine=reading.machine,
+        reading=reading,
+        at=instant_of(sent.get("at", reading.at), reading.site.zone, "at"),
+        hours=sent.get("hours", reading.hours),
+        new_meter=sent.get("new_meter", reading.new_meter),
+        version=body.version,
+    )
 
 
 @router.delete("/readings/{id}", response={204: None, **REFUSALS}, auth=engineers, tags=["Meter readings"])

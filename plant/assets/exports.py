@@ -1,7 +1,8 @@
-"""Assets and readings in the columns that the import reads back."""
+"""Exports assets and meter readings, in columns that an import can read back."""
 
 from collections.abc import Iterator
 from datetime import datetime, tzinfo
+from operator import attrgetter
 
 from django.db.models import QuerySet
 
@@ -10,6 +11,17 @@ from plant.timekeeping.local_time import wall_clock
 
 from .models import MONEY_FIELDS, Asset, Level, MeterReading, Site
 
+# These are filled in only in the row of a site.
+SITE_COLUMNS = (
+    "time_zone",
+    "currency",
+    "records_from",
+    "records_until",
+    "holidays",
+    "closed_days",
+    "cost_ratio",
+    "about",
+)
 ASSET_COLUMNS = (
     "site",
     "tag",
@@ -20,38 +32,37 @@ ASSET_COLUMNS = (
     "needs",
     "installed",
     "retired",
-    "cost_planned",
-    "cost_failure",
-    "labour_rate",
-    "lost_production_rate",
-    "cost_parts",
+    *MONEY_FIELDS,
     "planned_hours",
     "calendar",
-    "time_zone",
-    "currency",
-    "records_from",
-    "records_until",
-    "holidays",
-    "closed_days",
-    "cost_ratio",
-    "about",
+    *SITE_COLUMNS,
 )
 READING_COLUMNS = ("site", "asset", "at", "hours", "new_meter")
 
 
 def clock_time(moment: datetime | None, zone: tzinfo) -> datetime | str | None:
-    """In the hour that repeats when the clocks go back, only the offset can tell which one is meant."""
+    """An instant as an export gives it: the clock time at the site.
+
+    When the clocks go back, one hour happens twice. A time in that hour is given as text with its offset:
+
+    >>> from zoneinfo import ZoneInfo
+    >>> clock_time(datetime.fromisoformat("2024-10-27T01:30Z"), ZoneInfo("Europe/Berlin"))
+    '2024-10-27 02:30:00+01:00'
+    """
     if moment is None:
         return None
     local = moment.astimezone(zone).replace(microsecond=0)
-    repeats = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
-    return local.isoformat(" ") if repeats else wall_clock(local, zone)
+    happens_twice = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+    return local.isoformat(" ") if happens_twice else wall_clock(local, zone)
 
 
 def asset_rows(assets: QuerySet[Asset]) -> Iterator[list[Value]]:
+    """The rows for `ASSET_COLUMNS`. Each asset comes after its parent."""
     sites = Site.objects.select_related("root").prefetch_related("spans", "holidays").in_bulk()
-    for asset in sorted(assets.select_related("parent", "equipment_class"), key=lambda asset: asset.path):
+    for asset in sorted(assets.select_related("parent", "equipment_class"), key=attrgetter("path")):
         site = sites[asset.site_id]
+        costs = [getattr(asset, name) for name in MONEY_FIELDS]
+        site_settings = _site_settings(site) if asset.level == Level.SITE else [None] * len(SITE_COLUMNS)
         yield [
             site.asset.tag,
             asset.tag,
@@ -62,32 +73,35 @@ def asset_rows(assets: QuerySet[Asset]) -> Iterator[list[Value]]:
             asset.needs,
             clock_time(asset.installed, site.zone),
             clock_time(asset.retired, site.zone),
-            *(getattr(asset, name) for name in MONEY_FIELDS),
+            *costs,
             asset.planned_hours,
             asset.calendar,
-            *(_settings(site) if asset.level == Level.SITE else [None] * 8),
+            *site_settings,
         ]
 
 
-def _settings(site: Site) -> list[Value]:
-    spans = list(site.spans.all())
-
-    def lines(moments: list[datetime | None]) -> str:
-        return "\n".join(str(clock_time(moment, site.zone)) for moment in moments if moment)
-
+def _site_settings(site: Site) -> list[Value]:
+    """The cells for `SITE_COLUMNS`. Spans and holidays take one line each within their cell."""
+    starts, ends = [], []
+    for span in site.spans.all():
+        starts.append(str(clock_time(span.start, site.zone)))
+        if span.end:
+            ends.append(str(clock_time(span.end, site.zone)))
+    closed_days = [f"{holiday.day} {holiday.name}".strip() for holiday in site.holidays.all()]
     return [
         site.time_zone,
         site.currency,
-        lines([span.start for span in spans]),
-        lines([span.end for span in spans]),
+        "\n".join(starts),
+        "\n".join(ends),
         site.holiday_region,
-        "\n".join(f"{holiday.day} {holiday.name}".strip() for holiday in site.holidays.all()),
+        "\n".join(closed_days),
         site.cost_ratio,
         site.about,
     ]
 
 
 def reading_rows(machine: Asset, readings: QuerySet[MeterReading]) -> Iterator[list[Value]]:
+    """The rows for `READING_COLUMNS`."""
     site = machine.site
     for reading in readings:
         yield [

@@ -1,3 +1,5 @@
+"""Sites, the tree of assets under each site, and the readings of hour meters."""
+
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
@@ -32,10 +34,13 @@ class BySite(models.QuerySet[Record]):
     site_field = "site"
 
     def visible_to(self, user: "User") -> Self:
-        return self if user.all_sites else self.filter(**{f"{self.site_field}__in": user.site_ids})
+        if user.all_sites:
+            return self
+        return self.filter(Q((f"{self.site_field}__in", user.site_ids)))
 
 
 def money_field(label: Any, *, least: str | None) -> "models.DecimalField[Decimal | None, Decimal | None]":
+    """A model field for an optional amount of money. `least` is the smallest amount that it accepts."""
     validators = [MinValueValidator(Decimal(least))] if least else []
     return models.DecimalField(
         label, max_digits=18, decimal_places=2, null=True, blank=True, validators=validators
@@ -46,14 +51,15 @@ class SiteQuerySet(BySite["Site"]):
     site_field = "pk"
 
     def listed(self) -> Self:
+        """In the order of their names, and with their root assets loaded."""
         return self.select_related("root").order_by("root__name", "pk")
 
 
 @tracked()
 class Site(Editable):
-    """What holds for a whole site. Its name, calendar and default costs are those of its root asset."""
+    """The settings of a whole site. Its name, calendar and default costs are stored on its root asset."""
 
-    # Null only inside the transaction that creates the two.
+    # The site and its root point to each other, so this is null for a moment while they are created or deleted.
     root = models.OneToOneField("Asset", models.PROTECT, null=True, related_name="+", editable=False)
     time_zone = models.CharField(_("time zone"), max_length=64, default="UTC")
     currency = models.CharField(_("currency"), max_length=3, blank=True)
@@ -77,6 +83,7 @@ class Site(Editable):
 
     @property
     def asset(self) -> "Asset":
+        """The root asset, which every stored site has."""
         assert self.root is not None
         return self.root
 
@@ -86,16 +93,18 @@ class Site(Editable):
 
     @property
     def today(self) -> date:
+        """The date at the site."""
         return timezone.localdate(timezone=self.zone)
 
     def calendar(self, text: str | None) -> Calendar:
+        """An asset's calendar, with this site's time zone and holidays. An empty text means 24/7."""
         closed_days = frozenset(holiday.day for holiday in self.holidays.all())
         return Calendar(text or ALWAYS, self.zone, self.holiday_region, closed_days)
 
 
 @tracked()
 class RecordSpan(Editable):
-    """A stretch of time in which every stop was logged. An open end means "kept up to date"."""
+    """A period in which every stop at the site was logged. With no end, the log is kept up to date."""
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="spans", editable=False)
     start = models.DateTimeField(_("from"))
@@ -109,8 +118,9 @@ class RecordSpan(Editable):
         constraints = [models.CheckConstraint(condition=Q(end__gte=F("start")), name="span_ends_after_start")]
 
     def __str__(self) -> str:
-        start, end = (formats.moment(at, self.site.zone) for at in (self.start, self.end))
-        return f"{start} – {end if self.end else _('today')}"
+        start = formats.moment(self.start, self.site.zone)
+        end = formats.moment(self.end, self.site.zone) if self.end else _("today")
+        return f"{start} – {end}"
 
 
 @tracked()
@@ -155,7 +165,10 @@ class Level(models.TextChoices):
 
 
 MAX_TAG_LENGTH = 250
+MAX_SEARCH_WORDS = 8
 MONEY_FIELDS = ("cost_planned", "cost_failure", "labour_rate", "lost_production_rate", "cost_parts")
+# What a copy takes from its original, and what a merge fills in.
+SETTING_FIELDS = ("equipment_class", "calendar", *MONEY_FIELDS, "planned_hours")
 
 
 class AssetQuerySet(BySite["Asset"]):
@@ -178,11 +191,12 @@ class AssetQuerySet(BySite["Asset"]):
         return self.filter(key=key_of(tag))
 
     def matching(self, text: str) -> Self:
-        """Each word is somewhere in the tag or name, or in the name of a component's machine. Hyphens may be
-        left out.
+        """A search. Each word must be in the tag, in the name, or in the name of a component's machine.
+
+        The hyphens of a tag may be left out, so "p101" finds P-101.
         """
         found = self.alias(bare_key=Replace("key", Value("-"), output_field=models.TextField()))
-        for word in key_of(text).split()[:8]:
+        for word in key_of(text).split()[:MAX_SEARCH_WORDS]:
             found = found.filter(
                 Q(key__contains=word)
                 | Q(bare_key__contains=word)
@@ -194,6 +208,8 @@ class AssetQuerySet(BySite["Asset"]):
 
 @tracked(exclude=["key", "ancestor_ids", "machine", "history_version"])
 class Asset(Editable):
+    """A site, a group such as a line or an area, a machine, or a component."""
+
     site = models.ForeignKey(Site, models.PROTECT, related_name="assets", editable=False)
     parent = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, related_name="children", verbose_name=_("part of")
@@ -209,16 +225,17 @@ class Asset(Editable):
         related_name="assets",
         verbose_name=_("equipment class"),
     )
+    # For a group with standbys: how many of its members must run. Null means all of them.
     needs = models.PositiveSmallIntegerField(
         _("needs"), null=True, blank=True, validators=[MinValueValidator(1)]
     )
     installed = models.DateTimeField(_("installed"), null=True, blank=True)
     retired = models.DateTimeField(_("retired"), null=True, blank=True)
-    # The calendar and the costs are inherited from above when empty.
+    # If the calendar or a cost is empty, it is inherited from an ancestor: see `inherited`.
     calendar = models.CharField(_("calendar"), max_length=500, blank=True)
     cost_planned = money_field(_("cost of a planned job"), least="0.01")
     cost_failure = money_field(_("cost of a failure"), least="0.01")
-    # What the two costs are built up from, where they are not given.
+    # If the two costs above are not given, they are calculated from these four fields.
     labour_rate = money_field(_("labour, per hour"), least="0")
     lost_production_rate = money_field(_("lost production, per hour"), least="0")
     cost_parts = money_field(_("cost of the parts"), least="0")
@@ -229,11 +246,12 @@ class Asset(Editable):
         validators=[MinValueValidator(0.001), MaxValueValidator(10_000)],
     )
 
-    # Derived from the fields above, by the services.
+    # The services derive these three from the fields above. `key` is `names.key_of(tag)`, `ancestor_ids` starts
+    # with the site's root, and only a component has a `machine`.
     key = models.TextField(editable=False)
     ancestor_ids = ArrayField(models.BigIntegerField(), default=list, blank=True, editable=False)
     machine = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", editable=False)
-    # On a machine: rises with every write that could change its analysis.
+    # On a machine, this rises with every write that could change its analysis: see `signals.touch`.
     history_version = models.PositiveBigIntegerField(default=0, editable=False)
 
     objects = AssetQuerySet.as_manager()
@@ -264,44 +282,46 @@ class Asset(Editable):
 
     @property
     def shows_tag(self) -> bool:
-        """False where the tag only repeats the name."""
-        name = key_of(self.name)
-        return key_of(self.tag) != name and not key_of(self.tag).endswith(f"/{name}")
+        """Whether the tag is worth showing. It is not if it only repeats the name, as "P-1/Seal" does for "Seal"."""
+        name, tag = key_of(self.name), key_of(self.tag)
+        return tag != name and not tag.endswith(f"/{name}")
 
     @property
     def full_name(self) -> str:
-        """Enough to tell it from any other asset of its site."""
+        """A name that tells it from every other asset of its site. A component's includes its machine."""
         return f"{self.machine} › {self.name}" if self.machine else str(self)
 
     @property
     def is_equipment(self) -> bool:
+        """Whether it is a machine or a component."""
         return self.level in (Level.MACHINE, Level.COMPONENT)
 
     @property
     def machine_pk(self) -> int | None:
-        """The machine whose clock it runs on: itself, or the one that it is part of."""
+        """Its own id for a machine, its machine's id for a component, and None for a site or a group."""
         return self.pk if self.level == Level.MACHINE else self.machine_id
 
     @property
     def path(self) -> list[int]:
-        """From the site down to itself."""
+        """The ids from the site's root down to this asset."""
         return [*self.ancestor_ids, self.pk]
 
     def lineage(self) -> list["Asset"]:
-        """The assets of `path`."""
-        above = Asset.objects.in_bulk(self.ancestor_ids)
-        return [*(above[pk] for pk in self.ancestor_ids), self]
+        """The assets from the site's root down to this one."""
+        by_id = Asset.objects.in_bulk(self.ancestor_ids)
+        ancestors = [by_id[pk] for pk in self.ancestor_ids]
+        return [*ancestors, self]
 
 
 class FormerTag(models.Model):
-    """A tag that went in a merge. In a file, it and the name that went with it now mean `asset`."""
+    """A tag that a merge removed. In an imported file, this tag and this name mean `asset`."""
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="+")
     asset = models.ForeignKey(Asset, models.CASCADE, related_name="former_tags")
     tag = models.CharField(max_length=MAX_TAG_LENGTH)
     name = models.CharField(max_length=200)
     key = models.TextField()
-    # Of the asset that was merged away. Null for a component that moved over, and only changed its tag.
+    # The id of the asset that the merge deleted. Null for a component that only moved and got a new tag.
     former_id = models.BigIntegerField(unique=True, null=True)
 
     objects = BySite["FormerTag"].as_manager()
@@ -314,13 +334,22 @@ class FormerTag(models.Model):
 
 
 def source_of(field: str, lineage: list[Asset]) -> Asset | None:
-    """The nearest asset of the lineage that sets an inherited field."""
-    return next((asset for asset in reversed(lineage) if getattr(asset, field) not in (None, "")), None)
+    """The lowest asset of the lineage that has its own value for an inherited field."""
+    for asset in reversed(lineage):
+        if getattr(asset, field) not in (None, ""):
+            return asset
+    return None
 
 
 def inherited(field: str, lineage: list[Asset]) -> Any:
+    """The value that applies to the last asset of the lineage: its own, or that of its nearest ancestor.
+
+    >>> lineage = [Asset(calendar="24/7"), Asset(calendar="Mon-Fri 08:00-17:00"), Asset()]
+    >>> inherited("calendar", lineage)
+    'Mon-Fri 08:00-17:00'
+    """
     source = source_of(field, lineage)
-    return source and getattr(source, field)
+    return getattr(source, field) if source else None
 
 
 @tracked()

@@ -1,4 +1,4 @@
-"""When two spellings are the same name."""
+"""Tidies, compares and sorts the names and tags that people type."""
 
 import functools
 import re
@@ -6,16 +6,30 @@ import unicodedata
 
 
 def tidy(text: str) -> str:
-    """On one line, with single spaces and composed accents."""
+    """The text on one line, with single spaces, and with each accent joined to its letter.
+
+    >>> tidy("  Feed   pump ")
+    'Feed pump'
+    """
     return unicodedata.normalize("NFC", " ".join(text.split()))
 
 
 @functools.lru_cache(maxsize=1024)
 def key_of(text: str) -> str:
-    """Equal for names that differ in case, spacing or letter width alone, whatever the database's locale."""
+    """The form in which names are compared. It ignores case, extra spaces and full-width letters.
+
+    Models store this key, because the way that PostgreSQL ignores case depends on its locale.
+
+    >>> key_of("Feed  PUMP") == key_of("feed pump")
+    True
+    """
     return unicodedata.normalize("NFKC", tidy(text)).casefold()
 
 
 def natural_order(text: str) -> str:
-    """Sorts "Pump 2" before "Pump 10"."""
+    """A sort key that compares the numbers in a name by their value.
+
+    >>> sorted(["Pump 10", "Pump 2"], key=natural_order)
+    ['Pump 2', 'Pump 10']
+    """
     return re.sub(r"\d+", lambda digits: digits[0].zfill(12), key_of(text))

@@ -1,4 +1,4 @@
-"""The part of the tree that a page shows."""
+"""Chooses which assets the tree page shows, and which of them are expanded."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -8,52 +8,70 @@ from django.db.models import Count, Q
 from .models import Asset, AssetQuerySet, Level
 from .names import natural_order
 
-# A tree with up to this many sites, groups and machines opens down to its machines.
+# A tree with up to this many sites, groups and machines is expanded down to its machines.
 SMALL_TREE = 40
+# A larger tree has only its sites expanded, and no more of them than this.
+MAX_EXPANDED_SITES = 10
 MAX_MATCHES = 200
 
 
-@dataclass
+@dataclass(frozen=True)
 class Node:
+    """An asset in the tree."""
+
     asset: Asset
+    # How many children it has.
     size: int
-    # None when they are to be fetched on opening.
+    # None if the node is collapsed. The page fetches the children when the user expands it.
     children: "list[Node] | None"
 
 
 def outline(assets: AssetQuerySet, *, focus: Asset | None = None) -> list[Node]:
-    opened = set(focus.path if focus else [])
-    upper = list(assets.exclude(level=Level.COMPONENT).values_list("pk", "level")[: SMALL_TREE + 1])
-    if len(upper) <= SMALL_TREE:
-        opened.update(pk for pk, level in upper if level != Level.MACHINE)
+    """The tree as it first appears. It is expanded far enough to show `focus`."""
+    expanded = set(focus.path) if focus else set()
+    levels = dict(assets.exclude(level=Level.COMPONENT).values_list("pk", "level")[: SMALL_TREE + 1])
+    if len(levels) <= SMALL_TREE:
+        expanded.update(pk for pk, level in levels.items() if level != Level.MACHINE)
     else:
-        opened.update(assets.filter(level=Level.SITE).values_list("pk", flat=True)[:10])
-    return _nodes(assets, Q(parent=None) | Q(parent__in=opened), opened, None)
+        sites = assets.filter(level=Level.SITE)
+        expanded.update(sites.values_list("pk", flat=True)[:MAX_EXPANDED_SITES])
+    return _nodes(assets, shown=Q(parent=None) | Q(parent__in=expanded), expanded=expanded)
 
 
 def children_of(assets: AssetQuerySet, parent: Asset) -> list[Node]:
-    return _nodes(assets, Q(parent=parent), set(), parent.pk)
+    """The nodes that appear when the user expands `parent`."""
+    return _nodes(assets, shown=Q(parent=parent), expanded=set(), top_id=parent.pk)
 
 
 def search(assets: AssetQuerySet, text: str) -> tuple[list[Node], int]:
-    """The matches in their places in the tree, and how many there are."""
+    """A tree of the assets that match the text, with their ancestors. Also returns how many match in all."""
     matches = assets.matching(text)
-    shown = list(matches.order_by("key")[:MAX_MATCHES])
-    above = {pk for asset in shown for pk in asset.ancestor_ids}
-    return _nodes(assets, Q(pk__in=above | {asset.pk for asset in shown}), above, None), matches.count()
+    match_ids, ancestor_ids = set(), set()
+    for asset in matches.order_by("key")[:MAX_MATCHES]:
+        match_ids.add(asset.pk)
+        ancestor_ids.update(asset.ancestor_ids)
+    nodes = _nodes(assets, shown=Q(pk__in=ancestor_ids | match_ids), expanded=ancestor_ids)
+    return nodes, matches.count()
 
 
-def _nodes(assets: AssetQuerySet, wanted: Q, opened: set[int], top: int | None) -> list[Node]:
-    found = assets.filter(wanted).select_related("equipment_class", "site")
-    sizes = dict(assets.filter(parent__in=found).values_list("parent").annotate(Count("pk")))
+def _nodes(assets: AssetQuerySet, *, shown: Q, expanded: set[int], top_id: int | None = None) -> list[Node]:
+    """The nodes under the asset `top_id`, or else the sites. It takes two queries for any depth."""
+    found = assets.filter(shown).select_related("equipment_class", "site")
+    child_counts = dict(assets.filter(parent__in=found).values_list("parent").annotate(Count("pk")))
     by_parent = defaultdict(list)
-    for asset in sorted(found, key=lambda asset: (bool(asset.retired), natural_order(asset.name), asset.key)):
+    for asset in sorted(found, key=_place_among_siblings):
         by_parent[asset.parent_id].append(asset)
 
-    def under(parent_id: int | None) -> list[Node]:
-        return [
-            Node(asset, sizes.get(asset.pk, 0), under(asset.pk) if asset.pk in opened else None)
-            for asset in by_parent[parent_id]
-        ]
+    def nodes_under(parent_id: int | None) -> list[Node]:
+        nodes = []
+        for asset in by_parent[parent_id]:
+            children = nodes_under(asset.pk) if asset.pk in expanded else None
+            nodes.append(Node(asset, child_counts.get(asset.pk, 0), children))
+        return nodes
 
-    return under(top)
+    return nodes_under(top_id)
+
+
+def _place_among_siblings(asset: Asset) -> tuple[bool, str, str]:
+    """By name, with retired assets last."""
+    return asset.retired is not None, natural_order(asset.name), asset.key

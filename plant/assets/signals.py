@@ -1,4 +1,4 @@
-"""How a write tells the rest of Rawat what it has touched."""
+"""How a service locks a site, and tells the other apps what it has changed."""
 
 import contextlib
 from collections.abc import Iterable, Iterator
@@ -9,42 +9,56 @@ from django.dispatch import Signal
 
 from .models import Asset, Level, Site
 
-# Sent inside the writing transaction, with `machine_ids`, and with `wait` when the writer wants
-# everything that follows from the change done before it goes on.
+# Sent with `machine_ids` and `wait`, inside the transaction that changed the records of those machines.
+# If `wait` is true, a receiver must do all of its work itself, and not leave any to the job queue.
 history_changed = Signal()
 # Sent with `site`, `old_zone` and `keep_clock_times`, inside the transaction that changes its time zone.
 zone_changed = Signal()
-# Sent when `asset` is merged `into` another. `kept` gives, for the id of each asset that is about to be deleted,
-# the id of the one that stays. A receiver moves its own records over, or refuses with a ValidationError.
+# Sent when `asset` is merged `into` another. `kept` maps the id of each asset that will be deleted to the id of
+# the one that stays. A receiver moves its own records over, or refuses the merge with a ValidationError.
 assets_merging = Signal()
 # Sent with `copies`: pairs of an asset and a copy of it that has just been stored.
 assets_copied = Signal()
 
+# Inside `touching_once`: the ids of the machines that have been touched so far.
 _gathered: ContextVar[set[int] | None] = ContextVar("gathered", default=None)
 
 
 def lock_site(site_id: int) -> Site:
-    """Makes writes to one site take turns, so that what a write has checked still holds when it commits."""
+    """Locks the site until the transaction ends, and returns it as it is stored.
+
+    Writes to one site then wait for each other, so what a service has checked is still true when it commits.
+    """
     return Site.objects.select_for_update(no_key=True).get(pk=site_id)
 
 
 def touch(*assets: Asset) -> None:
-    """Marks as changed each machine that these assets are, belong to or stand above."""
-    machine_ids = {asset.machine_pk for asset in assets if asset.machine_pk}
-    if above := [asset.pk for asset in assets if asset.level in (Level.SITE, Level.GROUP)]:
-        machine_ids.update(
-            Asset.objects.machines().filter(ancestor_ids__overlap=above).values_list("pk", flat=True)
-        )
-    if (gathered := _gathered.get()) is not None:
-        gathered.update(machine_ids)
+    """Says that the records of these assets have changed, so that their analyses and due dates are redone.
+
+    A component stands for its machine. A site or a group stands for all the machines under it.
+    """
+    machine_ids, group_ids = set(), []
+    for asset in assets:
+        if asset.level in (Level.SITE, Level.GROUP):
+            group_ids.append(asset.pk)
+        elif asset.machine_pk:
+            machine_ids.add(asset.machine_pk)
+    if group_ids:
+        members = Asset.objects.machines().filter(ancestor_ids__overlap=group_ids)
+        machine_ids.update(members.values_list("pk", flat=True))
+
+    gathered = _gathered.get()
+    if gathered is None:
+        _send_history_changed(machine_ids, wait=False)
     else:
-        _announce(machine_ids, wait=False)
+        gathered.update(machine_ids)
 
 
 @contextlib.contextmanager
 def touching_once(*, wait: bool = False) -> Iterator[None]:
-    """Gathers many writes into one signal. Use it inside their transaction."""
+    """Collects every `touch` in the block, and sends one signal at its end. Use it inside the transaction."""
     if _gathered.get() is not None:
+        # An outer block is collecting already.
         yield
         return
     gathered: set[int] = set()
@@ -53,10 +67,11 @@ def touching_once(*, wait: bool = False) -> Iterator[None]:
         yield
     finally:
         _gathered.reset(token)
-    _announce(gathered, wait=wait)
+    _send_history_changed(gathered, wait=wait)
 
 
-def _announce(machine_ids: Iterable[int], *, wait: bool) -> None:
-    if ids := sorted(machine_ids):
+def _send_history_changed(machine_ids: Iterable[int], *, wait: bool) -> None:
+    ids = sorted(machine_ids)
+    if ids:
         Asset.objects.filter(pk__in=ids).update(history_version=F("history_version") + 1)
         history_changed.send(Asset, machine_ids=ids, wait=wait)

@@ -1,10 +1,10 @@
 from django.urls import path
 
-from .views import classes, meters, sites, tree
+from .views import classes, meters, sites, suggestions, tree
 
 urlpatterns = [
     path("assets/", tree.tree_page, name="tree"),
-    path("assets/suggestions/", tree.suggestions, name="asset-suggestions"),
+    path("assets/suggestions/", suggestions.suggestions, name="asset-suggestions"),
     path("assets/<int:pk>/branch/", tree.branch, name="asset-branch"),
     path("assets/<int:pk>/add/", tree.add, name="asset-add"),
     path("assets/<int:pk>/edit/", tree.edit, name="asset-edit"),

@@ -1,4 +1,7 @@
+"""The forms for a site's settings, the spans of its records, its holidays, and meter readings."""
+
 import functools
+from operator import itemgetter
 from typing import Any
 
 from babel import Locale
@@ -6,6 +9,7 @@ from django import forms
 from django.utils import timezone
 from django.utils.translation import get_language, to_locale
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from plant.assets.models import Asset, MeterReading, RecordSpan, Site
 from plant.history.forms import EditForm
@@ -13,21 +17,30 @@ from plant.pages.forms import DateInput, Form, SuggestingInput
 from plant.timekeeping.calendars import ALWAYS, holiday_regions
 from plant.timekeeping.local_time import zone_names
 
-from .fields import MomentField
+from .fields import MomentField, WallClock
 from .tree import CALENDARS
 
 
+def _holiday_region_choices() -> list[tuple[str, StrOrPromise]]:
+    return [("", _("None")), *_regions_in(get_language())]
+
+
 @functools.cache
-def _regions(language: str) -> list[tuple[str, str]]:
-    names = Locale.parse(to_locale(language)).territories
+def _regions_in(language: str) -> list[tuple[str, str]]:
+    """The code and the name of each country and subdivision, in the order of the names."""
+    country_names = Locale.parse(to_locale(language)).territories
     regions = []
-    for country, parts in holiday_regions().items():
-        name = names.get(country, country)
-        regions += [(country, name), *((f"{country}-{part}", f"{name}: {part}") for part in parts)]
-    return sorted(regions, key=lambda region: region[1])
+    for country, subdivisions in holiday_regions().items():
+        name = country_names.get(country, country)
+        regions.append((country, name))
+        for subdivision in subdivisions:
+            regions.append((f"{country}-{subdivision}", f"{name}: {subdivision}"))
+    return sorted(regions, key=itemgetter(1))
 
 
 class SiteSettings(EditForm):
+    """The fields that the forms for a new site and for an existing site share."""
+
     time_zone = forms.CharField(
         label=_("Time zone"),
         widget=SuggestingInput(zone_names().values()),
@@ -38,9 +51,9 @@ class SiteSettings(EditForm):
     )
     holiday_region = forms.ChoiceField(
         label=_("Public holidays"),
-        choices=lambda: [("", _("None")), *_regions(get_language())],
+        choices=_holiday_region_choices,
         required=False,
-        help_text=_("No shift starts on a holiday. A 24/7 machine runs through them."),
+        help_text=_("No shift starts on a holiday. A machine with a 24/7 calendar also runs on holidays."),
     )
 
 
@@ -53,7 +66,7 @@ class NewSiteForm(SiteSettings):
         label=_("Tag"),
         max_length=250,
         required=False,
-        help_text=_("A short code. Left empty, it is the name."),
+        help_text=_("A short code for the site. If you leave it empty, the name is used."),
     )
     calendar = forms.CharField(
         label=_("Calendar"),
@@ -68,7 +81,7 @@ class NewSiteForm(SiteSettings):
         label=_("Every stop is logged from"),
         required=False,
         widget=DateInput,
-        help_text=_("Left empty, the records start with the first event."),
+        help_text=_("If you leave it empty, the records start with the first event."),
     )
 
     def __init__(self, data: Any) -> None:
@@ -84,12 +97,16 @@ class SiteForm(SiteSettings):
         required=False,
         initial=True,
         help_text=_(
-            "Right when they were typed or imported as local times. Without it, they shift with the zone."
+            "Tick this if the times were typed or imported as local times, so that 08:00 stays 08:00. "
+            "Otherwise they are converted to the new zone."
         ),
     )
     cost_ratio = forms.FloatField(
         label=_("Assumed cost ratio"),
-        help_text=_("Where costs are not entered, a failure is taken to cost this many planned jobs."),
+        help_text=_(
+            "If an asset has no costs, Rawat assumes that one failure costs as much as this many "
+            "planned jobs."
+        ),
     )
     about = forms.CharField(
         label=_("About these records"),
@@ -100,7 +117,9 @@ class SiteForm(SiteSettings):
     )
 
     def __init__(self, data: Any, *, site: Site) -> None:
-        initial = {name: getattr(site, name) for name in self.base_fields if hasattr(site, name)}
+        initial = {}
+        for name in ("version", "time_zone", "currency", "holiday_region", "cost_ratio", "about"):
+            initial[name] = getattr(site, name)
         super().__init__(data, initial=initial)
 
 
@@ -114,9 +133,9 @@ class SpanForm(EditForm):
     )
 
     def __init__(self, data: Any, *, site: Site, span: RecordSpan | None) -> None:
-        super().__init__(data, initial={"version": span and span.version})
-        for name in ("start", "end"):
-            self.field(name).show(getattr(span, name, None), site.zone)
+        super().__init__(data, initial={"version": span.version if span else None})
+        self.field("start").show(span.start if span else None, site.zone)
+        self.field("end").show(span.end if span else None, site.zone)
 
 
 class HolidayForm(Form):
@@ -133,10 +152,15 @@ class ReadingForm(EditForm):
     )
 
     def __init__(self, data: Any, *, machine: Asset, reading: MeterReading | None) -> None:
-        initial = (
-            {name: getattr(reading, name) for name in ("hours", "new_meter", "version")} if reading else {}
-        )
-        super().__init__(data, initial=initial)
-        self.field("at").show(reading.at if reading else timezone.now(), machine.site.zone)
-        if reading is None:
-            self.field("at").stored = None
+        super().__init__(data)
+        zone = machine.site.zone
+        if reading:
+            self.initial = {
+                "hours": reading.hours,
+                "new_meter": reading.new_meter,
+                "version": reading.version,
+            }
+            self.field("at").show(reading.at, zone)
+        else:
+            self.field("at").show(None, zone)
+            self.field("at").initial = WallClock.of(timezone.now(), zone)

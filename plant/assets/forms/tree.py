@@ -1,3 +1,5 @@
+"""The forms that add, edit, move, merge, copy and retire assets, and the form for an equipment class."""
+
 from typing import Any
 
 from django import forms
@@ -13,11 +15,12 @@ from plant.timekeeping.calendars import ALWAYS
 from .fields import AssetField, MomentField, MoneyField
 
 CALENDARS = [ALWAYS, "Mon-Fri 08:00-17:00", "Mon-Fri 06:00-22:00; Sat 06:00-14:00", "Mon-Fri 00:00-24:00"]
-FIELDS_OF = {
-    Level.SITE: {"calendar"},
-    Level.GROUP: {"calendar", "needs"},
-    Level.MACHINE: {"calendar", "equipment_class", "installed"},
-    Level.COMPONENT: {"equipment_class", "installed"},
+# The fields that apply only to some levels.
+LEVELS_WITH_FIELD = {
+    "calendar": {Level.SITE, Level.GROUP, Level.MACHINE},
+    "needs": {Level.GROUP},
+    "equipment_class": {Level.MACHINE, Level.COMPONENT},
+    "installed": {Level.MACHINE, Level.COMPONENT},
 }
 
 
@@ -30,7 +33,10 @@ class AssetForm(EditForm):
         label=_("Tag"),
         max_length=250,
         required=False,
-        help_text=_("Its code in your files, unique within the site. Left empty, it is made from the name."),
+        help_text=_(
+            "The asset's code in your files, unique within the site. If you leave it empty, it is made from the "
+            "name."
+        ),
     )
     equipment_class = forms.CharField(
         label=_("Equipment class"),
@@ -46,18 +52,22 @@ class AssetForm(EditForm):
         help_text=_("For a group with standbys: how many members must run. Empty means all of them."),
     )
     installed = MomentField(
-        label=_("Installed"), required=False, help_text=_("When it was new, if that is known.")
+        label=_("Installed"), required=False, help_text=_("When the asset was new, if that is known.")
     )
     calendar = forms.CharField(
         label=_("Calendar"),
         max_length=500,
         required=False,
-        help_text=_("When it is meant to run: 24/7, or shifts like Mon-Fri 06:00-22:00; Sat 06:00-14:00."),
+        help_text=_(
+            "When the asset is meant to run: 24/7, or shifts like Mon-Fri 06:00-22:00; Sat 06:00-14:00."
+        ),
     )
     cost_planned = MoneyField(
         label=_("Cost of a planned job"), help_text=_("Parts, labour and lost production.")
     )
-    cost_failure = MoneyField(label=_("Cost of a failure"), help_text=_("The same, when it breaks down."))
+    cost_failure = MoneyField(
+        label=_("Cost of a failure"), help_text=_("Parts, labour and lost production for one breakdown.")
+    )
 
     labour_rate = MoneyField(
         label=_("Or build them up: labour, per hour"), help_text=_("For the whole crew.")
@@ -65,47 +75,71 @@ class AssetForm(EditForm):
     lost_production_rate = MoneyField(label=_("Lost production, per hour"))
     cost_parts = MoneyField(label=_("Cost of the parts"))
     planned_hours = forms.FloatField(
-        label=_("Hours of a planned job"), required=False, help_text=_("A failure's hours are its MTTR.")
+        label=_("Hours of a planned job"),
+        required=False,
+        help_text=_("For the hours of a failure, Rawat uses the mean time to repair (MTTR)."),
     )
 
     def __init__(self, data: Any, *, parent: Asset | None, asset: Asset | None = None) -> None:
-        site = (asset or parent).site  # type: ignore[union-attr]
-        levels = LEVELS_UNDER[parent.level] if parent else (Level.SITE,)
-        initial = (
-            {name: getattr(asset, name) for name in self.base_fields if name != "installed"} if asset else {}
-        )
-        super().__init__(data, initial={"level": levels[0], **initial})
-        self.level_if_fixed = levels[0]
-        self.field("installed").show(asset and asset.installed, site.zone)
-        self.field("level").choices = [(level.value, level.label) for level in levels]
+        super().__init__(data)
+        at_the_site = asset or parent
+        assert at_the_site is not None, "only a site has no parent, and this form does not add sites"
+        site = at_the_site.site
+        self.levels = LEVELS_UNDER[parent.level] if parent else (Level.SITE,)
+
+        self.initial["level"] = self.levels[0]
+        self.field("level").choices = [(level.value, level.label) for level in self.levels]
+        self.field("installed").show(asset.installed if asset else None, site.zone)
         self.fields["calendar"].widget = SuggestingInput(CALENDARS)
         self.fields["equipment_class"].widget = SuggestingInput(EquipmentClass.objects.all())
-        self.fields["tag"].required = asset is not None
+        if asset:
+            self._fill_in(asset)
+        self._name_the_currency(site.currency)
+        self._show_inherited_values(parent)
+        self._keep_fields_of_possible_levels()
 
-        above = parent.lineage() if parent else []
-        self._hint("calendar", inherited("calendar", above) or ALWAYS, inherits=bool(above))
+    def _fill_in(self, asset: Asset) -> None:
+        self.fields["tag"].required = True
+        for name in self.fields:
+            # A MomentField sets its own initial value.
+            if name != "installed":
+                self.initial[name] = getattr(asset, name)
+
+    def _name_the_currency(self, currency: str) -> None:
+        if currency:
+            for name in MONEY_FIELDS:
+                self.fields[name].label = f"{self.fields[name].label} ({currency})"
+
+    def _show_inherited_values(self, parent: Asset | None) -> None:
+        """An empty box shows, as its placeholder, the value that applies if it stays empty."""
+        if parent is None:
+            self.fields["calendar"].widget.attrs["placeholder"] = ALWAYS
+            return
+        ancestors = parent.lineage()
+        values = {"calendar": inherited("calendar", ancestors) or ALWAYS}
         for name in MONEY_FIELDS:
-            if site.currency:
-                self.fields[name].label = f"{self.fields[name].label} ({site.currency})"
-            if (amount := inherited(name, above)) is not None:
-                self._hint(name, formats.money(amount), inherits=True)
+            amount = inherited(name, ancestors)
+            if amount is not None:
+                values[name] = formats.money(amount)
+        for name, value in values.items():
+            self.fields[name].widget.attrs["placeholder"] = _("%(value)s, from above") % {"value": value}
 
-        for name in {"calendar", "needs", "equipment_class", "installed"}:
-            if fitting := [level for level in levels if name in FIELDS_OF[level]]:
-                self.fields[name].widget.attrs["data-levels"] = " ".join(fitting)
+    def _keep_fields_of_possible_levels(self) -> None:
+        """The page's script shows a field only while one of the levels in its `data-levels` is chosen."""
+        for name, levels_with_field in LEVELS_WITH_FIELD.items():
+            levels = [level for level in self.levels if level in levels_with_field]
+            if levels:
+                self.fields[name].widget.attrs["data-levels"] = " ".join(levels)
             else:
                 del self.fields[name]
-        if len(levels) == 1:
+        if len(self.levels) == 1:
             del self.fields["level"]
-
-    def _hint(self, name: str, value: str, *, inherits: bool) -> None:
-        self.fields[name].widget.attrs["placeholder"] = (
-            _("%(value)s, from above") % {"value": value} if inherits else value
-        )
 
     def clean(self) -> dict[str, Any]:
         values = self.cleaned_data
-        if values.setdefault("level", self.level_if_fixed) != Level.GROUP:
+        # The form has no field for the level if only one level is possible.
+        values.setdefault("level", self.levels[0])
+        if values["level"] != Level.GROUP:
             values["needs"] = None
         return values
 
@@ -123,7 +157,10 @@ class MoveForm(EditForm):
 class MergeForm(Form):
     into = AssetField(
         label=_("It is the same as"),
-        help_text=_("That one stays, and takes over the events, components, tasks and studies of this one."),
+        help_text=_(
+            "The asset that you choose stays. It takes over the events, components, tasks and studies of this "
+            "one."
+        ),
     )
 
     def __init__(self, data: Any, *, asset: Asset) -> None:
@@ -138,8 +175,8 @@ class CopyForm(Form):
         max_length=100_000,
         widget=forms.Textarea({"rows": 3}),
         help_text=_(
-            "One to a line. A name may follow, as in “P-2; Feed pump 2”. Each copy gets the components, "
-            "settings and spare parts, and no history."
+            "Write one tag on each line. A name may follow, as in “P-2; Feed pump 2”. Each copy gets the "
+            "components, settings and spare parts, but no history."
         ),
     )
 
@@ -156,22 +193,25 @@ class CopyForm(Form):
         super().__init__(data)
         self.field("installed").show(None, machine.site.zone)
 
-    def copies(self) -> dict[str, Any]:
-        """The arguments of `copy_machine`. Two columns that were pasted from a spreadsheet have a tab between."""
+    def tags_and_names(self) -> tuple[list[str], list[str]]:
+        """Splits each line at a semicolon, or at the tab between two columns pasted from a spreadsheet."""
         tags, names = [], []
         for line in self.cleaned_data["tags"].splitlines():
             if line.strip():
                 tag, _semicolon, name = line.strip().replace("\t", ";").partition(";")
                 tags.append(tag)
                 names.append(name)
-        return {"tags": tags, "names": names, "installed": self.cleaned_data["installed"]}
+        return tags, names
 
 
 class RetireForm(Form):
     retired = MomentField(
         label=_("Out of service since"),
         required=False,
-        help_text=_("Leave it empty for now. Its clock stops, with all under it, and its history stays."),
+        help_text=_(
+            "Leave it empty to retire the asset now. The asset and everything under it gain no more operating "
+            "hours. Their history stays."
+        ),
     )
 
     def __init__(self, data: Any, *, asset: Asset) -> None:

@@ -1,4 +1,4 @@
-"""Equipment classes."""
+"""Adds, renames and deletes equipment classes."""
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -8,17 +8,18 @@ from django.utils.translation import gettext as _
 from plant.assets.models import EquipmentClass
 from plant.assets.names import key_of, tidy
 from plant.history.tracking import check_fields, edited
+from plant.pages.field_errors import errors_on
 
 
 def class_named(name: str) -> EquipmentClass | None:
-    """The class of that name, made if it is new. None for an empty name."""
-    if not tidy(name):
+    """The class with this name, which is added if it is new. None for an empty name."""
+    name, key = tidy(name), key_of(name)
+    if not name:
         return None
-    try:
-        check_fields(EquipmentClass(name=tidy(name), key=key_of(name)))
-    except ValidationError as error:
-        raise ValidationError({"equipment_class": error.messages}) from None
-    return EquipmentClass.objects.get_or_create(key=key_of(name), defaults={"name": tidy(name)})[0]
+    with errors_on("equipment_class"):
+        check_fields(EquipmentClass(name=name, key=key))
+    equipment_class, _is_new = EquipmentClass.objects.get_or_create(key=key, defaults={"name": name})
+    return equipment_class
 
 
 @transaction.atomic
@@ -32,6 +33,7 @@ def rename_class(*, equipment_class: EquipmentClass, name: str, version: int | N
 
 
 def delete_class(*, equipment_class: EquipmentClass) -> None:
+    """Deletes a class that no asset belongs to."""
     try:
         equipment_class.delete()
     except ProtectedError:

@@ -1,4 +1,4 @@
-"""Finds the component of one name on each of many machines."""
+"""Finds or adds the component with a given name on each of many machines."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset, FormerTag, Level
 from plant.assets.names import key_of, tidy
+from plant.pages.field_errors import errors_on
 
 from .tree import check_asset, component_tag, store_new_assets
 
@@ -15,11 +16,15 @@ from .tree import check_asset, component_tag, store_new_assets
 def components_named(
     *, machines: Sequence[Asset], name: str, may_add: bool
 ) -> tuple[dict[int, Asset], list[Asset]]:
-    """Each machine's by the machine's id, and those that were added. The caller holds the sites' locks."""
-    candidates = _candidates(machines, key_of(name))
+    """Returns each machine's component by the machine's id, and a list of the components that had to be added.
+
+    The caller must hold the locks of the machines' sites.
+    """
+    candidates = _candidates_by_machine(machines, key_of(name))
     found, added = {}, []
     for machine in machines:
-        if matches := candidates.get(machine.pk):
+        matches = candidates.get(machine.pk)
+        if matches:
             found[machine.pk] = _only_one(matches, machine)
         elif may_add:
             found[machine.pk] = _new_component(machine, name)
@@ -32,26 +37,31 @@ def components_named(
     return found, added
 
 
-def _candidates(machines: Sequence[Asset], key: str) -> dict[int | None, list[Asset]]:
-    """By machine: those with that tag or name. Failing that, those into which one of that name was merged."""
+def _candidates_by_machine(machines: Sequence[Asset], key: str) -> dict[int | None, list[Asset]]:
+    """The components that have this tag or name. For a machine with none, those that had it before a merge."""
     current: dict[int | None, list[Asset]] = defaultdict(list)
-    former: dict[int | None, list[Asset]] = defaultdict(list)
     for component in Asset.objects.filter(machine__in=machines):
         if key in (component.key, key_of(component.name)):
             current[component.machine_id].append(component)
-    for merged in FormerTag.objects.filter(asset__machine__in=machines).select_related("asset"):
-        if key in (merged.key, key_of(merged.name)) and merged.asset not in former[merged.asset.machine_id]:
-            former[merged.asset.machine_id].append(merged.asset)
+
+    former: dict[int | None, list[Asset]] = defaultdict(list)
+    for former_tag in FormerTag.objects.filter(asset__machine__in=machines).select_related("asset"):
+        component = former_tag.asset
+        if key in (former_tag.key, key_of(former_tag.name)) and component not in former[component.machine_id]:
+            former[component.machine_id].append(component)
     return former | current
 
 
 def _only_one(matches: list[Asset], machine: Asset) -> Asset:
-    in_service = [each for each in matches if not each.retired] or matches
-    if len(in_service) > 1:
+    """A retired component counts only if no match is in service."""
+    in_service = [component for component in matches if not component.retired]
+    if in_service:
+        matches = in_service
+    if len(matches) > 1:
         problem = _("%(machine)s has several components of that name (%(tags)s). Give the tag.")
-        tags = ", ".join(each.tag for each in in_service[:5])
+        tags = ", ".join(component.tag for component in matches[:5])
         raise ValidationError({"component": problem % {"machine": machine, "tags": tags}})
-    return in_service[0]
+    return matches[0]
 
 
 def _new_component(machine: Asset, name: str) -> Asset:
@@ -63,16 +73,14 @@ def _new_component(machine: Asset, name: str) -> Asset:
         name=name,
         retired=machine.retired,
     )
-    try:
+    with errors_on("component"):
         check_asset(component)
-    except ValidationError as error:
-        raise ValidationError({"component": error.messages}) from None
     return component
 
 
 def _check_tags_are_free(components: list[Asset]) -> None:
-    wanted = {(each.site_id, each.key) for each in components}
-    for rival in Asset.objects.filter(key__in=[each.key for each in components]):
-        if (rival.site_id, rival.key) in wanted:
+    wanted = {(component.site_id, component.key) for component in components}
+    for other in Asset.objects.filter(key__in=[component.key for component in components]):
+        if (other.site_id, other.key) in wanted:
             problem = _("The tag %(tag)s is taken by %(asset)s.")
-            raise ValidationError({"component": problem % {"tag": rival.tag, "asset": rival.full_name}})
+            raise ValidationError({"component": problem % {"tag": other.tag, "asset": other.full_name}})

@@ -1,4 +1,4 @@
-"""Hour-meter readings."""
+"""Adds, corrects and deletes the readings of hour meters."""
 
 from datetime import datetime
 
@@ -12,8 +12,9 @@ from plant.assets.signals import lock_site, touch
 from plant.history.tracking import check_fields, edited
 from plant.pages import formats
 from plant.timekeeping.local_time import CLOCK_SLACK
+from plant.timekeeping.periods import HOUR
 
-# A reading that has only its date can be up to a day off, and so seem to have run faster than time.
+# A reading with no time of day can be up to a day off. The meter may then seem to gain more hours than passed.
 READING_SLACK_HOURS = 24
 
 
@@ -32,12 +33,15 @@ def save_reading(
     values = {"at": at, "hours": hours, "new_meter": new_meter}
     if reading is not None:
         reading, _changed = edited(reading, values, version=version)
-    elif same := machine.readings.filter(**values).first():
-        return same
     else:
+        duplicate = machine.readings.filter(**values).first()
+        if duplicate:
+            return duplicate
         reading = MeterReading(site_id=machine.site_id, machine=machine, **values)
     others = machine.readings.exclude(pk=reading.pk)
-    check_reading(reading, before=others.filter(at__lte=at).last(), after=others.filter(at__gt=at).first())
+    before = others.filter(at__lte=at).last()
+    after = others.filter(at__gt=at).first()
+    check_reading(reading, before=before, after=after)
     reading.save()
     touch(machine)
     return reading
@@ -45,17 +49,19 @@ def save_reading(
 
 @transaction.atomic
 def delete_reading(*, reading: MeterReading) -> None:
+    """If this was the first reading of a new meter, the next reading takes over that mark."""
     lock_site(reading.site_id)
-    if reading.new_meter and (after := reading.machine.readings.filter(at__gt=reading.at).first()):
-        # The change of meter still happened.
-        after, _changed = edited(after, {"new_meter": True}, version=None)
-        after.save()
+    if reading.new_meter:
+        following = reading.machine.readings.filter(at__gt=reading.at).first()
+        if following:
+            following, _changed = edited(following, {"new_meter": True}, version=None)
+            following.save()
     reading.delete()
     touch(reading.machine)
 
 
 def check_reading(reading: MeterReading, *, before: MeterReading | None, after: MeterReading | None) -> None:
-    """Refuses what no meter could have shown between the readings on either side."""
+    """Refuses a reading that no meter could have shown between the readings `before` and `after` it."""
     if reading.machine.level != Level.MACHINE:
         raise ValidationError({"machine": _("Only a machine can have an hour meter.")})
     check_fields(reading)
@@ -63,21 +69,34 @@ def check_reading(reading: MeterReading, *, before: MeterReading | None, after: 
         raise ValidationError({"at": _("That is in the future.")})
     if before and before.at == reading.at:
         raise ValidationError({"at": _("There is already another reading at that time.")})
-    for earlier, later, other in ((before, reading, before), (reading, after, after)):
-        if earlier is None or later is None or other is None or later.new_meter:
-            continue
-        passed = (later.at - earlier.at).total_seconds() / 3600
-        if later.hours < earlier.hours:
-            problem = _(
-                "The meter showed %(hours)s on %(when)s, and cannot run backwards. Correct the wrong reading, "
-                "or mark the first reading of a new meter."
-            )
-        elif later.hours - earlier.hours > passed + READING_SLACK_HOURS:
-            problem = _(
-                "The meter showed %(hours)s on %(when)s, and only %(passed)s lie between the two readings."
-            )
-        else:
-            continue
-        when = formats.moment(other.at, reading.machine.site.zone)
-        facts = {"hours": formats.hours(other.hours), "when": when, "passed": formats.hours(passed)}
-        raise ValidationError({"hours": problem % facts})
+    if before:
+        _check_hours_gained(before, reading, checked=reading)
+    if after:
+        _check_hours_gained(reading, after, checked=reading)
+
+
+def _check_hours_gained(earlier: MeterReading, later: MeterReading, *, checked: MeterReading) -> None:
+    """`checked` is one of the two readings. The error tells the user about the other one."""
+    if later.new_meter:
+        return
+    hours_gained = later.hours - earlier.hours
+    hours_passed = (later.at - earlier.at).total_seconds() / HOUR
+    if hours_gained < 0:
+        problem = _(
+            "The meter showed %(hours)s on %(when)s, and cannot run backwards. Correct the wrong reading, "
+            "or mark the first reading of a new meter."
+        )
+    elif hours_gained > hours_passed + READING_SLACK_HOURS:
+        problem = _(
+            "The meter showed %(hours)s on %(when)s, and only %(passed)s lie between the two readings. "
+            "A meter cannot gain more hours than that."
+        )
+    else:
+        return
+    other = earlier if checked is later else later
+    facts = {
+        "hours": formats.hours(other.hours),
+        "when": formats.moment(other.at, checked.machine.site.zone),
+        "passed": formats.hours(hours_passed),
+    }
+    raise ValidationError({"hours": problem % facts})

@@ -1,4 +1,11 @@
-"""The spans that a site's records cover. Outside them nothing is known, so no hours are counted there."""
+"""Keeps the spans of a site's records: the periods in which every stop was logged.
+
+Nothing is known about the time outside the spans, so no operating hours are counted there. Spans never overlap or
+touch. The last one may have no end, which means that the log is kept up to date.
+
+The functions that take the site as a plain first argument are steps of other services. Their caller must hold the
+site's lock.
+"""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -15,7 +22,7 @@ from plant.history.tracking import edited
 from plant.pages import formats
 from plant.timekeeping.local_time import CLOCK_SLACK
 
-# A log with nothing in it for longer than this may not have been kept.
+# If nothing was logged for longer than this, perhaps nobody kept the log during that time.
 LONG_SILENCE = timedelta(days=90)
 
 
@@ -23,7 +30,8 @@ class RecordsGapError(Exception):
     """An event lies outside the spans, and only the user knows whether records were kept in between."""
 
     def __init__(self, start: datetime, end: datetime) -> None:
-        self.start, self.end = start, end
+        self.start = start
+        self.end = end
 
 
 @transaction.atomic
@@ -35,6 +43,7 @@ def save_span(
     span: RecordSpan | None = None,
     version: int | None = None,
 ) -> RecordSpan:
+    """Adds a span, or changes `span`. It must not meet another span."""
     site = lock_site(site.pk)
     if end is not None and end < start:
         raise ValidationError({"end": _("The end is before the start.")})
@@ -44,7 +53,8 @@ def save_span(
         span = RecordSpan(site=site, start=start, end=end)
     else:
         span, _changed = edited(span, {"start": start, "end": end}, version=version)
-    if other := _meeting(site, start, end).exclude(pk=span.pk).first():
+    other = _spans_meeting(site, start, end).exclude(pk=span.pk).first()
+    if other:
         problem = _("This meets the span that starts on %(start)s. Join the two instead.")
         raise ValidationError(problem % {"start": formats.day(other.start, site.zone)})
     span.save()
@@ -61,55 +71,77 @@ def delete_span(*, span: RecordSpan) -> None:
 
 @transaction.atomic
 def join_with_next(*, span: RecordSpan) -> None:
+    """Makes one span of this span, the next one, and the gap between them."""
     site = lock_site(span.site_id)
-    if later := site.spans.filter(start__gt=span.start).first():
-        add_to_records(site, span.start, later.end)
+    following = site.spans.filter(start__gt=span.start).first()
+    if following:
+        add_to_records(site, span.start, following.end)
 
 
 def add_to_records(site: Site, start: datetime, end: datetime | None) -> None:
-    """Makes one span of this stretch and those that it meets. The caller holds the site's lock."""
-    met = list(_meeting(site, start, end))
-    ends = [end, *(span.end for span in met)]
-    start = min([start, *(span.start for span in met)])
-    end = None if None in ends else max(filter(None, ends))
-    if not met:
+    """Adds a period to the records, and joins it with every span that it meets."""
+    spans = list(_spans_meeting(site, start, end))
+    if not spans:
         RecordSpan.objects.create(site=site, start=start, end=end)
-    else:
-        kept, changed = edited(met[0], {"start": start, "end": end}, version=None)
-        if not changed:
-            return
-        RecordSpan.objects.filter(pk__in=[span.pk for span in met[1:]]).delete()
-        kept.save()
-    touch(site.asset)
+        touch(site.asset)
+        return
+
+    for span in spans:
+        start = min(start, span.start)
+        end = max(end, span.end) if end and span.end else None
+    first, *others = spans
+    joined, changed = edited(first, {"start": start, "end": end}, version=None)
+    if changed:
+        RecordSpan.objects.filter(pk__in=[span.pk for span in others]).delete()
+        joined.save()
+        touch(site.asset)
 
 
 def cover_event(
     site: Site, start: datetime, end: datetime, *, still_down: bool, records_kept: bool | None
 ) -> None:
-    """Brings one event inside the records, raising `RecordsGapError` if `records_kept` must be asked."""
+    """Extends the records so that they include one event.
+
+    If the event starts outside every span, there is a gap between it and a neighbouring span. `records_kept` says
+    whether the log was kept during that gap. If it is None, this raises `RecordsGapError` so that the user is asked.
+    """
     spans = list(site.spans.all())
-    recent = timezone.now() - end <= LONG_SILENCE
     if not spans:
         add_to_records(site, start, None)
         return
-    if any(span.start <= start <= (span.end or start) for span in spans):
+    if any(_is_inside(span, start) for span in spans):
         add_to_records(site, start, None if still_down else end)
         return
 
-    before = [span.end for span in spans if span.end is not None and span.end <= start]
-    if before:
-        gap = (before[-1], start)
-    else:
-        gap = (start, spans[0].start)
-        # Someone who has just begun is filling in the last few weeks.
-        if records_kept is None and spans[0].start - start <= LONG_SILENCE:
-            records_kept = True
+    gap_start, gap_end = _gap_beside(start, spans)
     if records_kept is None:
-        raise RecordsGapError(*gap)
+        is_shortly_before_the_records = timedelta(0) < spans[0].start - start <= LONG_SILENCE
+        if not is_shortly_before_the_records:
+            raise RecordsGapError(gap_start, gap_end)
+        # A user who has just begun to keep a log is filling in the last few weeks.
+        records_kept = True
+
+    is_after_the_records = start > spans[-1].start
+    is_kept_up_to_date = is_after_the_records and _is_recent(end)
     if records_kept:
-        start, end = gap[0], max(gap[1], end)
-    is_latest = len(before) == len(spans)
-    add_to_records(site, start, None if is_latest and recent else end)
+        start, end = gap_start, max(gap_end, end)
+    add_to_records(site, start, None if is_kept_up_to_date else end)
+
+
+def _is_inside(span: RecordSpan, moment: datetime) -> bool:
+    return span.start <= moment and (span.end is None or moment <= span.end)
+
+
+def _is_recent(moment: datetime) -> bool:
+    return timezone.now() - moment <= LONG_SILENCE
+
+
+def _gap_beside(moment: datetime, spans: list[RecordSpan]) -> tuple[datetime, datetime]:
+    """The time from the end of the previous span to the moment. If there is none, from the moment to the first span."""
+    for span in reversed(spans):
+        if span.end is not None and span.end <= moment:
+            return span.end, moment
+    return moment, spans[0].start
 
 
 def cover_import(
@@ -120,55 +152,121 @@ def cover_import(
     kept_up: bool = False,
     new_span: bool = False,
 ) -> list[str]:
-    """Stretches the records over imported rows, each a start and an end. Returns what the user should know.
+    """Extends the records so that they include imported rows, and returns remarks for the user.
 
-    The records end at `until`, or are `kept_up` to today. With neither, a span that exists keeps its end
-    where it can. With `new_span`, the time between the rows and the other spans stays a gap.
+    Each row is a start and an end. The user may have said that the records end at `until`, or that they are
+    `kept_up` to today. With neither, an existing span keeps its end unless a row is later.
+
+    With `new_span`, the rows get a span of their own, and the time between it and the other spans stays a gap.
     """
     spans = list(site.spans.all())
-    first, last = min(start for start, _end in rows), max(end for _start, end in rows)
+    first = min(start for start, _end in rows)
+    last = max(end for _start, end in rows)
+
     remarks = []
-    if not spans or new_span or (until and last < spans[0].start):
-        is_latest = not any(span.start > last for span in spans)
-        kept_up = kept_up or (until is None and is_latest and timezone.now() - last <= LONG_SILENCE)
+    if _need_their_own_span(spans, last, until) or new_span:
         add_to_records(site, first, last)
         if not kept_up and until is None:
-            remarks.append(
-                _("The records of %(site)s are taken to end with the last row, on %(day)s.")
-                % {"site": site, "day": formats.last_day(last, site.zone)}
-            )
+            kept_up = _seems_kept_up(spans, last)
+            if not kept_up:
+                remark = _("The records of %(site)s are taken to end with the last row, on %(day)s.")
+                remarks.append(remark % {"site": site, "day": formats.last_day(last, site.zone)})
     else:
-        for span, (start, end) in _by_nearest_span(spans, rows).items():
-            add_to_records(site, min(start, span.start), span.end and max(end, span.end))
-            remarks += _on_silence(
-                site, *((span.end, start) if span.end and start > span.end else (end, span.start))
-            )
+        remarks += _extend_nearest_spans(site, spans, rows)
+    return remarks + _set_end_of_records(site, last, until=until, kept_up=kept_up)
 
-    later_events = site.events.filter(withdrawn=False, start__gt=until or last).exists()
-    if kept_up:
-        add_to_records(site, last, None)
-    elif until:
-        add_to_records(site, last, max(until, last))
-        if not later_events:
-            _meeting(site, last, last).update(end=max(until, last), version=F("version") + 1)
-            touch(site.asset)
-    elif not later_events and _meeting(site, last, last).filter(end=None).exists():
-        remarks += _on_silence(site, last, timezone.now())
+
+def _need_their_own_span(spans: list[RecordSpan], last: datetime, until: datetime | None) -> bool:
+    """They do if there is no span yet, or if the user gave an end for rows that come before all the spans."""
+    return not spans or (until is not None and last < spans[0].start)
+
+
+def _seems_kept_up(spans: list[RecordSpan], last: datetime) -> bool:
+    """A log that ends recently, with no span after it, is taken to go on until today."""
+    has_later_span = any(span.start > last for span in spans)
+    return _is_recent(last) and not has_later_span
+
+
+def _extend_nearest_spans(
+    site: Site, spans: list[RecordSpan], rows: Sequence[tuple[datetime, datetime]]
+) -> list[str]:
+    """Extends each span over the rows that are nearest to it. Returns a remark for each long gap that this fills."""
+    remarks = []
+    for span, (start, end) in _rows_by_nearest_span(spans, rows).items():
+        new_end = None if span.end is None else max(end, span.end)
+        add_to_records(site, min(start, span.start), new_end)
+        if span.end and start > span.end:
+            remarks += _remarks_on_silence(site, span.end, start)
+        else:
+            remarks += _remarks_on_silence(site, end, span.start)
     return remarks
 
 
-def end_is_in_doubt(site: Site, last: datetime) -> bool:
-    """Whether to ask when the records end, for imported rows that end at `last`."""
-    if timezone.now() - last <= LONG_SILENCE:
-        return False
-    span = _meeting(site, last, last).first() if site.pk else None
-    return span is None or (
-        span.end is None and not site.events.filter(withdrawn=False, start__gt=last).exists()
+def _rows_by_nearest_span(
+    spans: list[RecordSpan], rows: Sequence[tuple[datetime, datetime]]
+) -> dict[RecordSpan, tuple[datetime, datetime]]:
+    """For each span, the first start and the last end of the rows that are nearest to it."""
+    extents: dict[RecordSpan, tuple[datetime, datetime]] = {}
+    for start, end in rows:
+        nearest = _nearest_span(spans, start)
+        first, last = extents.get(nearest, (start, end))
+        extents[nearest] = (min(first, start), max(last, end))
+    return extents
+
+
+def _nearest_span(spans: list[RecordSpan], moment: datetime) -> RecordSpan:
+    def distance(span: RecordSpan) -> timedelta:
+        if moment < span.start:
+            return span.start - moment
+        if span.end and moment > span.end:
+            return moment - span.end
+        return timedelta(0)
+
+    return min(spans, key=distance)
+
+
+def _set_end_of_records(site: Site, last: datetime, *, until: datetime | None, kept_up: bool) -> list[str]:
+    """Sets the end of the span in which the imported rows end, at `last`. Returns remarks for the user."""
+    has_later_events = _has_event_after(site, until or last)
+    span_of_last_row = _spans_meeting(site, last, last)
+    if kept_up:
+        add_to_records(site, last, None)
+    elif until:
+        end = max(until, last)
+        add_to_records(site, last, end)
+        if not has_later_events:
+            # The span may have reached further, or have had no end.
+            span_of_last_row.update(end=end, version=F("version") + 1)
+            touch(site.asset)
+    elif not has_later_events and span_of_last_row.filter(end=None).exists():
+        return _remarks_on_silence(site, last, timezone.now())
+    return []
+
+
+def _remarks_on_silence(site: Site, start: datetime, end: datetime) -> list[str]:
+    """A remark if this time without events is long, and otherwise none."""
+    if end - start <= LONG_SILENCE:
+        return []
+    remark = _(
+        "Nothing is logged at %(site)s from %(start)s to %(end)s, and that counts as faultless running. If no "
+        "records were kept then, change the spans in the site's settings."
     )
+    facts = {"site": site, "start": formats.day(start, site.zone), "end": formats.day(end, site.zone)}
+    return [remark % facts]
+
+
+def end_is_in_doubt(site: Site, last: datetime) -> bool:
+    """Whether the user must be asked when the records end, for imported rows that end at `last`."""
+    if _is_recent(last):
+        return False
+    span = _spans_meeting(site, last, last).first() if site.pk else None
+    if span is None:
+        return True
+    return span.end is None and not _has_event_after(site, last)
 
 
 def restore_spans(site: Site, spans: Sequence[tuple[datetime, datetime | None]]) -> None:
-    """Makes these the site's spans. The caller holds the site's lock."""
+    """Replaces the site's spans with these, each a start and an end."""
     if list(site.spans.values_list("start", "end")) != list(spans):
         site.spans.all().delete()
         for start, end in spans:
@@ -177,52 +275,40 @@ def restore_spans(site: Site, spans: Sequence[tuple[datetime, datetime | None]])
 
 
 def cover_stray_events(site: Site, former_spans: Sequence[tuple[datetime, datetime | None]]) -> bool:
-    """After the spans were replaced: brings back, for the events now outside, the records that they lay in."""
+    """Brings events back inside the records, if `restore_spans` left them outside. Returns whether there were any.
+
+    `former_spans` are the spans from before. Only time that they covered is added again.
+    """
     strays = site.events.filter(withdrawn=False)
     for span in site.spans.all():
-        strays = strays.exclude(Q(start__gte=span.start) & (Q(start__lte=span.end) if span.end else Q()))
-    found = False
-    for start, end in former_spans:
-        inside = strays.filter(Q(start__gte=start) & (Q(start__lte=end) if end else Q()))
-        reach = inside.aggregate(first=Min("start"), last=Max("start"))
-        if reach["first"]:
-            found = True
-            earlier = site.spans.filter(end__gte=start, end__lte=reach["first"]).last()
-            later = site.spans.filter(start__gte=reach["last"], start__lte=end or timezone.now()).first()
-            add_to_records(
-                site,
-                earlier.end if earlier and earlier.end else reach["first"],
-                later.start if later else end,
-            )
-    return found
+        strays = strays.exclude(_starting_between(span.start, span.end))
+
+    found_any = False
+    for former_start, former_end in former_spans:
+        inside = strays.filter(_starting_between(former_start, former_end))
+        starts = inside.aggregate(first=Min("start"), last=Max("start"))
+        if starts["first"] is None:
+            continue
+        found_any = True
+        earlier = site.spans.filter(end__gte=former_start, end__lte=starts["first"]).last()
+        later = site.spans.filter(start__gte=starts["last"], start__lte=former_end or timezone.now()).first()
+        start = earlier.end if earlier and earlier.end else starts["first"]
+        end = later.start if later else former_end
+        add_to_records(site, start, end)
+    return found_any
 
 
-def _on_silence(site: Site, start: datetime, end: datetime) -> list[str]:
-    if end - start <= LONG_SILENCE:
-        return []
-    remark = _(
-        "Nothing is logged at %(site)s from %(start)s to %(end)s, and that counts as faultless running. If no "
-        "records were kept then, change the spans in the site's settings."
-    )
-    return [
-        remark % {"site": site, "start": formats.day(start, site.zone), "end": formats.day(end, site.zone)}
-    ]
+def _starting_between(start: datetime, end: datetime | None) -> Q:
+    if end is None:
+        return Q(start__gte=start)
+    return Q(start__gte=start) & Q(start__lte=end)
 
 
-def _by_nearest_span(
-    spans: list[RecordSpan], rows: Sequence[tuple[datetime, datetime]]
-) -> dict[RecordSpan, tuple[datetime, datetime]]:
-    """For each span, the first start and the last end of the rows that are nearest to it."""
-    reach: dict[RecordSpan, tuple[datetime, datetime]] = {}
-    for start, end in rows:
-        nearest = min(
-            spans, key=lambda span: max(span.start - start, start - (span.end or start), timedelta())
-        )
-        first, last = reach.get(nearest, (start, end))
-        reach[nearest] = (min(first, start), max(last, end))
-    return reach
+def _has_event_after(site: Site, moment: datetime) -> bool:
+    return site.events.filter(withdrawn=False, start__gt=moment).exists()
 
 
-def _meeting(site: Site, start: datetime, end: datetime | None) -> QuerySet[RecordSpan]:
-    found = site.spans.filter(Q(end=None) | Q(end__gte=start))
-    return found if end is None else found.filter(start__lte=end)
+def _spans_meeting(site: Site, start: datetime, end: datetime | None) -> QuerySet[RecordSpan]:
+    """The spans that overlap or touch this period."""
+    spans = site.spans.filter(Q(end=None) | Q(end__gte=start))
+    return spans if end is None else spans.filter(start__lte=end)

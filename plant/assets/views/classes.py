@@ -1,3 +1,5 @@
+"""The pages of equipment classes."""
+
 from django.contrib import messages
 from django.db.models import Count, Q
 from django.http import HttpResponse, HttpResponseBase
@@ -30,7 +32,7 @@ def class_list(request: SignedIn) -> HttpResponseBase:
 
 @for_admins_of_all_sites
 def edit_class(request: SignedIn, pk: int) -> HttpResponse:
-    """Classes are shared, so an admin of some sites may add one but not change one."""
+    """All sites share the classes. So an admin of only some sites may add a class, but may not change one."""
     equipment_class = get_object_or_404(EquipmentClass, pk=pk)
     form = ClassForm(
         posted(request), initial={"name": equipment_class.name, "version": equipment_class.version}

@@ -1,3 +1,5 @@
+"""The pages of a machine's hour meter."""
+
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpResponse, HttpResponseBase
@@ -17,6 +19,7 @@ from .tree import visible_asset
 
 
 def meter(request: SignedIn, pk: int) -> HttpResponseBase:
+    """Lists the readings. An engineer can also add one."""
     machine = visible_asset(request, pk, level=Level.MACHINE)
     if wants_export(request):
         return export(request, "readings", READING_COLUMNS, reading_rows(machine, machine.readings.all()))

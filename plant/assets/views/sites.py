@@ -1,7 +1,9 @@
+"""The pages of a site's settings, the spans of its records, and its holidays."""
+
+from collections.abc import Mapping
 from typing import Any
 
 from django.contrib import messages
-from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -16,10 +18,9 @@ from plant.assets.services import sites, spans
 from plant.pages import actions
 from plant.pages.forms import form_page, posted
 from plant.timekeeping.calendars import public_holidays
-from plant.timekeeping.local_time import start_of_day
 
 
-def _site(request: SignedIn, pk: int) -> Site:
+def _visible_site(request: SignedIn, pk: int) -> Site:
     return get_object_or_404(Site.objects.visible_to(request.user), pk=pk)
 
 
@@ -27,13 +28,10 @@ def _site(request: SignedIn, pk: int) -> Site:
 def add_site(request: SignedIn) -> HttpResponse:
     form = NewSiteForm(posted(request))
     if form.is_valid():
-        with form.reporting(), transaction.atomic():
+        with form.reporting():
             details = dict(form.cleaned_data)
             del details["version"]
-            first_day = details.pop("records_from")
             site = sites.create_site(**details)
-            if first_day:
-                spans.save_span(site=site, start=start_of_day(first_day, site.zone), end=None)
             messages.success(request, _("Added %(site)s. Now add its machines.") % {"site": site})
             return redirect(f"{reverse('tree')}?show={site.root_id}")
     context = {"form": form, "title": _("Add a site"), "back": reverse("tree")}
@@ -42,7 +40,8 @@ def add_site(request: SignedIn) -> HttpResponse:
 
 @for_admins
 def site_settings(request: SignedIn, pk: int) -> HttpResponse:
-    site = _site(request, pk)
+    """The page has two forms. Only the holiday form has a field called `first`."""
+    site = _visible_site(request, pk)
     adding_holiday = "first" in request.POST
     form = SiteForm(None if adding_holiday else posted(request), site=site)
     holiday_form = HolidayForm(request.POST if adding_holiday else None)
@@ -65,7 +64,7 @@ def site_settings(request: SignedIn, pk: int) -> HttpResponse:
 
 @for_admins
 def add_span(request: SignedIn, pk: int) -> HttpResponse:
-    return _span_form(request, _site(request, pk), None)
+    return _span_form(request, _visible_site(request, pk), None)
 
 
 @for_admins
@@ -78,10 +77,11 @@ def edit_span(request: SignedIn, pk: int) -> HttpResponse:
 
 
 def _span_form(request: SignedIn, site: Site, span: RecordSpan | None) -> HttpResponse:
-    def save(values: dict[str, Any]) -> None:
+    def save(values: Mapping[str, Any]) -> None:
+        # A span has no page of its own to go to, so nothing is returned.
         spans.save_span(site=site, span=span, **values)
 
-    warning = _("Delete this span? Its events stay, but count in no figure.")
+    warning = _("Delete this span? Its events stay in the log, but they are left out of every figure.")
     return form_page(
         request,
         SpanForm(posted(request), site=site, span=span),

@@ -1,12 +1,9 @@
-"""The tree, and the forms that open inside it."""
+"""The page of the asset tree, and the forms that open inside it."""
 
 from typing import Any
 
 from django.contrib import messages
-from django.db import transaction
-from django.db.models import Case, When
-from django.db.models.functions import Length
-from django.http import HttpResponse, HttpResponseBase, JsonResponse
+from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -18,9 +15,7 @@ from plant.assets import outline
 from plant.assets.exports import ASSET_COLUMNS, asset_rows
 from plant.assets.forms.tree import AssetForm, CopyForm, MergeForm, MoveForm, RetireForm
 from plant.assets.models import Asset, Holiday, Level, MeterReading, RecordSpan, Site
-from plant.assets.names import key_of
 from plant.assets.services import tree
-from plant.assets.services.classes import class_named
 from plant.assets.services.copying import copy_machine
 from plant.assets.services.merging import merge_assets
 from plant.history.changes import states_of
@@ -28,80 +23,51 @@ from plant.history.views import change_list
 from plant.pages import actions
 from plant.pages.addresses import id_parameter
 from plant.pages.exports import export, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import Form, posted
 
-SUGGESTIONS = 12
+MAX_SEARCH_LENGTH = 200
 
 
 def visible_asset(request: SignedIn, pk: int, **filters: Any) -> Asset:
+    """The asset with this id. It gives status 404 if there is none that the user may see."""
     return get_object_or_404(Asset.objects.visible_to(request.user).select_related("site"), pk=pk, **filters)
 
 
 def tree_page(request: SignedIn) -> HttpResponseBase:
-    assets = Asset.objects.visible_to(request.user)
-    focus = assets.filter(pk=id_parameter(request, "show") or 0).first()
+    """The tree, expanded to the asset in `?show=`, or narrowed to the search in `?q=`."""
+    all_assets = Asset.objects.visible_to(request.user)
+    focus = all_assets.filter(pk=id_parameter(request, "show") or 0).first()
     show_retired = bool(request.GET.get("retired") or (focus and focus.retired))
-    text = request.GET.get("q", "").strip()[:200]
-    if wants_export(request) and not text:
-        # With the retired ones, since their events need them.
-        return export(request, "assets", ASSET_COLUMNS, asset_rows(assets))
-    assets = assets if show_retired else assets.in_service()
+    assets = all_assets if show_retired else all_assets.in_service()
+    text = request.GET.get("q", "").strip()[:MAX_SEARCH_LENGTH]
     if wants_export(request):
-        return export(request, "assets", ASSET_COLUMNS, asset_rows(assets.matching(text)))
-    nodes, matches = outline.search(assets, text) if text else (outline.outline(assets, focus=focus), 0)
+        # A full export has the retired assets too, because an import of their events needs them.
+        exported = assets.matching(text) if text else all_assets
+        return export(request, "assets", ASSET_COLUMNS, asset_rows(exported))
+
+    if text:
+        nodes, match_count = outline.search(assets, text)
+    else:
+        nodes, match_count = outline.outline(assets, focus=focus), 0
     context = {
         "nodes": nodes,
         "focus": focus,
         "text": text,
-        "matches": matches,
+        "matches": match_count,
         "most_matches": outline.MAX_MATCHES,
         "show_retired": show_retired,
     }
-    return render(
-        request, "assets/outline.html" if request.headers.get("HX-Request") else "assets/tree.html", context
-    )
+    template = "assets/outline.html" if request.headers.get("HX-Request") else "assets/tree.html"
+    return render(request, template, context)
 
 
 def branch(request: SignedIn, pk: int) -> HttpResponse:
+    """The children of an asset, for when the user expands it."""
+    parent = visible_asset(request, pk)
     show_retired = bool(request.GET.get("retired"))
     assets = Asset.objects.all() if show_retired else Asset.objects.in_service()
-    nodes = outline.children_of(assets, visible_asset(request, pk))
+    nodes = outline.children_of(assets, parent)
     return render(request, "assets/nodes.html", {"nodes": nodes, "show_retired": show_retired})
-
-
-def suggestions(request: SignedIn) -> JsonResponse:
-    assets = Asset.objects.visible_to(request.user)
-    if not request.GET.get("retired"):
-        assets = assets.in_service()
-    if site := id_parameter(request, "site"):
-        assets = assets.filter(site=site)
-    if level := request.GET.get("level"):
-        assets = assets.filter(level=level)
-    if without := id_parameter(request, "without"):
-        assets = assets.exclude(pk=without)
-    text = request.GET.get("q", "")[:200]
-    found = (
-        assets.matching(text)
-        .select_related("site__root", "machine", "parent")
-        .order_by(
-            Case(When(key=key_of(text), then=0), default=1),
-            Case(When(level=Level.MACHINE, then=0), When(level=Level.COMPONENT, then=1), default=2),
-            Length("name"),
-            "key",
-        )
-    )
-    items = [
-        {"id": each.pk, "label": each.full_name, "where": _where(each), "zone": each.site.time_zone}
-        for each in found[:SUGGESTIONS]
-    ]
-    return JsonResponse({"items": items})
-
-
-def _where(asset: Asset) -> str:
-    group = asset.parent.name if asset.parent and asset.parent.level == Level.GROUP else None
-    return " · ".join(
-        filter(None, [asset.get_level_display(), str(asset.site) if asset.parent else None, group])
-    )
 
 
 @for_admins
@@ -109,11 +75,11 @@ def add(request: SignedIn, pk: int) -> HttpResponse:
     parent = visible_asset(request, pk)
     form = AssetForm(posted(request), parent=parent)
     if form.is_valid():
-        with form.reporting(), transaction.atomic():
-            details = _details(form)
+        with form.reporting():
+            details = dict(form.cleaned_data)
             del details["version"]
             return _saved(request, tree.add_asset(parent=parent, **details))
-    return _form(request, form, parent, _("Add to %(asset)s") % {"asset": parent}, _("Add"))
+    return _render_form(request, form, parent, _("Add to %(asset)s") % {"asset": parent}, _("Add"))
 
 
 @for_admins
@@ -121,16 +87,9 @@ def edit(request: SignedIn, pk: int) -> HttpResponse:
     asset = visible_asset(request, pk)
     form = AssetForm(posted(request), parent=asset.parent, asset=asset)
     if form.is_valid():
-        with form.reporting(), transaction.atomic():
-            return _saved(request, tree.update_asset(asset=asset, **_details(form)))
-    return _form(request, form, asset, _("Edit %(asset)s") % {"asset": asset}, _("Save"))
-
-
-def _details(form: AssetForm) -> dict[str, Any]:
-    details = dict(form.cleaned_data)
-    if "equipment_class" in details:
-        details["equipment_class"] = class_named(details["equipment_class"])
-    return details
+        with form.reporting():
+            return _saved(request, tree.update_asset(asset=asset, **form.cleaned_data))
+    return _render_form(request, form, asset, _("Edit %(asset)s") % {"asset": asset}, _("Save"))
 
 
 @for_admins
@@ -140,12 +99,12 @@ def move(request: SignedIn, pk: int) -> HttpResponse:
     if form.is_valid():
         with form.reporting():
             return _saved(request, tree.update_asset(asset=asset, **form.cleaned_data))
-    return _form(request, form, asset, _("Move %(asset)s") % {"asset": asset}, _("Move"))
+    return _render_form(request, form, asset, _("Move %(asset)s") % {"asset": asset}, _("Move"))
 
 
 @for_admins
 def merge(request: SignedIn, pk: int) -> HttpResponse:
-    """It cannot be undone, so a first post only shows what would happen."""
+    """A merge cannot be undone. So the first POST only shows what would happen, and the second one merges."""
     asset = visible_asset(request, pk)
     form = MergeForm(posted(request), asset=asset)
     preview = None
@@ -160,7 +119,9 @@ def merge(request: SignedIn, pk: int) -> HttpResponse:
                 return _back_to_tree(into.pk)
             preview = merge_assets(asset=asset, into=into, dry_run=True)
     button = _("Merge") if preview else _("See what will change")
-    return _form(request, form, asset, _("Merge %(asset)s") % {"asset": asset}, button, preview=preview)
+    return _render_form(
+        request, form, asset, _("Merge %(asset)s") % {"asset": asset}, button, preview=preview
+    )
 
 
 @for_admins
@@ -169,17 +130,20 @@ def copy(request: SignedIn, pk: int) -> HttpResponse:
     form = CopyForm(posted(request), machine=machine)
     if form.is_valid():
         with form.reporting():
-            copies = copy_machine(machine=machine, **form.copies())
+            tags, names = form.tags_and_names()
+            installed = form.cleaned_data["installed"]
+            copies = copy_machine(machine=machine, tags=tags, names=names, installed=installed)
             done = ngettext(
                 "Added %(count)s copy of %(asset)s.", "Added %(count)s copies of %(asset)s.", len(copies)
             )
             messages.success(request, done % {"count": len(copies), "asset": machine})
             return _back_to_tree(copies[0].pk)
-    return _form(request, form, machine, _("Copy %(asset)s") % {"asset": machine}, _("Copy"))
+    return _render_form(request, form, machine, _("Copy %(asset)s") % {"asset": machine}, _("Copy"))
 
 
 @for_admins
 def retire(request: SignedIn, pk: int) -> HttpResponse:
+    """Retires an asset. For an asset that was never used, the form also offers to delete it."""
     asset = visible_asset(request, pk)
     form = RetireForm(posted(request), asset=asset)
     if form.is_valid():
@@ -191,10 +155,9 @@ def retire(request: SignedIn, pk: int) -> HttpResponse:
             tree.retire_asset(asset=asset, at=form.cleaned_data["retired"])
             messages.success(request, _("Retired %(asset)s.") % {"asset": asset})
             return _back_to_tree(asset.pk)
-    unused = not (asset.children.exists() or asset.events.exists() or asset.readings.exists())
-    return _form(
-        request, form, asset, _("Retire %(asset)s") % {"asset": asset}, _("Retire"), offer_delete=unused
-    )
+    is_used = asset.children.exists() or asset.events.exists() or asset.readings.exists()
+    title = _("Retire %(asset)s") % {"asset": asset}
+    return _render_form(request, form, asset, title, _("Retire"), offer_delete=not is_used)
 
 
 @for_admins
@@ -207,11 +170,15 @@ def restore(request: SignedIn, pk: int) -> HttpResponse:
 
 
 def changes(request: SignedIn, pk: int) -> HttpResponseBase:
+    """The change history of an asset and its meter. For a site, it includes the site's settings."""
     asset = visible_asset(request, pk)
     states = [states_of(Asset, pgh_obj=asset), states_of(MeterReading, machine=asset)]
     if asset.level == Level.SITE:
-        states += [states_of(model, site=asset.site_id) for model in (RecordSpan, Holiday)]
-        states.append(states_of(Site, pgh_obj=asset.site_id))
+        states += [
+            states_of(RecordSpan, site=asset.site_id),
+            states_of(Holiday, site=asset.site_id),
+            states_of(Site, pgh_obj=asset.site_id),
+        ]
     return change_list(request, *states, about=asset)
 
 
@@ -220,10 +187,14 @@ def _saved(request: SignedIn, asset: Asset) -> HttpResponse:
     return _back_to_tree(asset.pk)
 
 
-def _back_to_tree(pk: int | None) -> HttpResponse:
-    return redirect(reverse("tree") + (f"?show={pk}" if pk else ""))
+def _back_to_tree(shown_id: int | None) -> HttpResponse:
+    query = f"?show={shown_id}" if shown_id else ""
+    return redirect(reverse("tree") + query)
 
 
-def _form(request: SignedIn, form: Any, asset: Asset, title: str, button: str, **more: Any) -> HttpResponse:
+def _render_form(
+    request: SignedIn, form: Form, asset: Asset, title: str, button: str, **more: Any
+) -> HttpResponse:
+    """Shows a form inside the tree if htmx asks for it, and otherwise on a page of its own."""
     template = "assets/form_in_tree.html" if request.headers.get("HX-Request") else "assets/form_page.html"
     return render(request, template, {"form": form, "asset": asset, "title": title, "button": button, **more})

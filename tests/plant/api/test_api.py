@@ -2,49 +2,10 @@ import json
 
 import pytest
 
-from plant.accounts.models import ApiToken
 from plant.assets.services.sites import create_site, update_site
 from plant.downtime.models import Event
 from tests.cases import DATA, assert_agrees
-from tests.records import log, run, text_of
-
-
-def status_with(client, token):
-    return client.get("/api/v1/assets", headers={"Authorization": f"Bearer {token}"}).status_code
-
-
-def test_a_token_is_stored_hashed_and_works_until_it_is_revoked(client, engineer):
-    token = run("create_token", "the-engineer")[0].removesuffix("\n")
-    stored = ApiToken.objects.get()
-
-    assert token not in repr(vars(stored))
-    assert (status_with(client, token), status_with(client, token + "x")) == (200, 401)
-    engineer.post(f"/accounts/tokens/{stored.pk}/revoke/")
-    assert status_with(client, token) == 401
-
-
-def test_a_token_made_on_the_page_is_shown_once(client, engineer):
-    token = engineer.post("/accounts/tokens/", {"name": "Historian"}).context["token"]
-
-    assert status_with(client, token) == 200
-    assert token.encode() not in engineer.get("/accounts/tokens/").content
-
-
-def test_being_signed_in_is_no_token(engineer):
-    assert engineer.get("/api/v1/assets").status_code == 401
-
-
-def test_assets_are_filtered_and_paged(workshop, api):
-    def tags(query):
-        answer = api("GET", f"/assets?{query}")[1]
-        return [item["tag"] for item in answer["items"]], answer["count"]
-
-    assert tags("site=workshop&level=machine&limit=2&offset=1") == (["OVEN", "SAW"], 3)
-    assert tags("tag=press/seal&site=&level=") == (["PRESS/Seal"], 1)
-    assert_agrees(
-        api("GET", f"/assets/{workshop('OVEN').pk}")[1],
-        {"installed": "2024-03-10T12:00:00+01:00", "class": None, "site": "WORKSHOP"},
-    )
+from tests.records import log, text_of
 
 
 def test_an_analysis_is_that_of_the_report_and_follows_a_new_event(workshop, api):
@@ -133,21 +94,6 @@ def test_time_without_records_is_left_out_unless_the_caller_knows_better(worksho
     api("POST", "/events", {"asset": oven.pk, "start": "2025-05-02T00:00"})
 
     assert api("GET", f"/assets/{oven.pk}/analysis")[1]["operating_hours"] == 1181.25 + 24
-
-
-def test_readings(pump, api):
-    first, second = (
-        api("POST", "/readings", {"asset": pump.pk, "at": f"2024-03-0{day}", "hours": 10 * day})[1]
-        for day in (1, 2)
-    )
-
-    assert (
-        api("POST", "/readings", {"asset": pump.pk, "at": "2024-03-03", "hours": 5})[1]["detail"][0]["field"]
-        == "hours"
-    )
-    assert api("PATCH", f"/readings/{second['id']}", {"hours": 25})[1]["hours"] == 25
-    assert api("DELETE", f"/readings/{first['id']}")[0] == 204
-    assert [item["hours"] for item in api("GET", f"/readings?asset={pump.pk}")[1]["items"]] == [25]
 
 
 def test_a_manager_only_reads_and_another_site_is_not_there(pump, api_of):

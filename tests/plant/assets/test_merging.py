@@ -167,7 +167,7 @@ def test_readings_join_if_one_meter_could_have_shown_them(pump, double):
         save_reading(machine=machine, at=at(f"2024-03-{day:02}"), hours=hours)
     odd = save_reading(machine=double, at=at("2024-03-15"), hours=350)
 
-    with pytest.raises(ValidationError, match="hour meters do not fit together"):
+    with pytest.raises(ValidationError, match="hour meters of the two machines do not fit together"):
         merge_assets(asset=double, into=pump)
     save_reading(machine=double, reading=odd, at=odd.at, hours=250)
     merge_assets(asset=double, into=pump)
