@@ -1,3 +1,5 @@
+"""Registers the importer of parts, and the receivers for merged and copied assets."""
+
 from django.apps import AppConfig
 
 

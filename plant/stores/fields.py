@@ -14,11 +14,16 @@ from .quantities import Quantity, exact_price, exact_quantity
 
 
 class QuantityFormField(forms.FloatField):
-    """A FloatField, because Rawat's forms take the 1.250 of a DecimalField for money, and so for thousands."""
+    """A quantity in a form.
+
+    It is a FloatField, because Rawat's forms take a DecimalField for money, and read 1.250 there as thousands.
+    """
 
     def to_python(self, value: Any) -> Any:
-        # The hidden copy of a field's first value comes back with the decimal mark of the user's language.
-        number = super().to_python(value.replace(",", ".") if isinstance(value, str) else value)
+        # The hidden copy of the initial value comes back with the decimal mark of the user's language.
+        if isinstance(value, str):
+            value = value.replace(",", ".")
+        number = super().to_python(value)
         if number is None:
             return None
         self.validate(number)
@@ -26,6 +31,8 @@ class QuantityFormField(forms.FloatField):
 
 
 class QuantityField(models.Field[Quantity, Quantity]):
+    """A quantity in a model. It is an int when it is whole, and otherwise a Decimal."""
+
     empty_strings_allowed = False
 
     def db_type(self, connection: Any) -> str:
@@ -49,7 +56,7 @@ class QuantityField(models.Field[Quantity, Quantity]):
 
 
 class PriceField(models.DecimalField[Decimal | None, Decimal | None]):
-    """A washer may cost less than a cent."""
+    """A price in a model. It may have more than two decimals, because a washer can cost less than a cent."""
 
     def db_type(self, connection: Any) -> str:
         return "numeric"

@@ -1,3 +1,5 @@
+"""The forms for a part, the assets that it fits, its stock, and the parts that a job used."""
+
 import uuid
 from typing import Any
 
@@ -17,8 +19,8 @@ from .fields import QuantityFormField
 from .models import Move, Part
 from .quantities import MAX_PER_RENEWAL, MAX_UNITS, SMALLEST, Quantity, with_unit
 
-MAX_LISTED = 30
-MAX_SUGGESTED = 2000
+MAX_LISTED_PARTS = 30
+MAX_SUGGESTED_PARTS = 2000
 PART_FIELDS = (
     "name",
     "description",
@@ -34,6 +36,7 @@ PART_FIELDS = (
 
 
 def _name_the_unit(field: forms.Field, part: Part) -> None:
+    """Adds the part's unit of measure to the label, as in "How many? (kg)"."""
     if part.unit:
         field.label = f"{field.label} ({part.unit})"
 
@@ -45,19 +48,23 @@ def _in_stock(part: Part) -> str:
 
 
 class PartForm(RecordForm):
+    """Adds or edits a part. For a new part, `site` is the id of the site that is offered first."""
+
     names = PART_FIELDS
     field_order = ["site"]
     hints = {
         "unit": _("Such as kg, L or m. Leave it empty for pieces."),
         "unit_price": _(
-            "Three digits after a point or comma are thousands. For three decimals, add a zero: 1.2340."
+            "A point or comma before exactly three digits is read as a thousands mark. "
+            "For a price with three decimals, add a zero: 1.2340."
         ),
-        "lead_time_days": _("From ordering it to having it on the shelf."),
+        "lead_time_days": _("The time from ordering the part until it is on the shelf."),
         "order_cost": _("Paperwork and freight for one order, whatever its size."),
         "service_percent": _(
-            "The chance that stock lasts until an order arrives. Leave it empty to cover only the average."
+            "The chance that stock lasts until an order arrives. "
+            "Leave it empty to cover only the average use."
         ),
-        "yearly_use": _("Leave it empty, and it is worked out from the assets that the part fits."),
+        "yearly_use": _("If you leave it empty, Rawat works it out from the assets that the part fits."),
     }
 
     def __init__(self, data: Any, record: Part, *, user: User, site: int | None = None) -> None:
@@ -71,6 +78,8 @@ class PartForm(RecordForm):
 
 
 class FitForm(Form):
+    """Says that a part fits an asset."""
+
     asset = AssetField(label=_("Asset"))
     quantity = QuantityFormField(
         label=_("How many go into one renewal?"),
@@ -87,6 +96,9 @@ class FitForm(Form):
 
 
 class MoveForm(Form):
+    """Adds a line to a part's ledger."""
+
+    # Unique to each opening of the form, so that a double click moves the stock only once.
     submission = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4)
     kind = forms.ChoiceField(
         label=_("What happened?"),
@@ -110,7 +122,11 @@ class MoveForm(Form):
 
 
 class PartsUsedForm(Form):
-    """A number for each part that fits the asset or has been used, and a box for any other."""
+    """The parts that a job or an event used.
+
+    It has a quantity field for each part that fits the asset, has been `used` already, or is `expected` to be used.
+    Any other part of the site can be added by its name.
+    """
 
     prefix = "parts"
 
@@ -124,38 +140,52 @@ class PartsUsedForm(Form):
     ) -> None:
         super().__init__(data)
         self.site_parts = Part.objects.filter(site=asset.site_id).with_stock().order_by("key")
+        self.expected = expected or {}
+        initial_quantities = self.expected | used
+        listed_ids = self._ids_of_parts_that_fit(asset) | {part.pk for part in initial_quantities}
+
+        # The parts that have a field of their own, by the name of that field.
+        self.listed: dict[str, Part] = {}
+        for part in self.site_parts.filter(pk__in=listed_ids):
+            self._add_quantity_field(part, initial=initial_quantities.get(part, 0))
+        other_parts = self.site_parts.exclude(pk__in=listed_ids)
+        other_names = list(other_parts.values_list("name", flat=True)[:MAX_SUGGESTED_PARTS])
+        if other_names:
+            self._add_fields_for_another_part(other_names)
+
+    def _ids_of_parts_that_fit(self, asset: Asset) -> set[int]:
+        """Those that fit the asset itself, or anything under it."""
         fitting = self.site_parts.filter(
             Q(fits__asset=asset) | Q(fits__asset__ancestor_ids__contains=[asset.pk])
         )
-        ids = {
-            *fitting.values_list("pk", flat=True)[:MAX_LISTED],
-            *(part.pk for part in (*used, *(expected or {}))),
-        }
-        self.listed = {f"part_{part.pk}": part for part in self.site_parts.filter(pk__in=ids)}
-        self.expected = expected or {}
-        for name, part in self.listed.items():
-            self.fields[name] = QuantityFormField(
-                label=part.name,
-                min_value=0,
-                max_value=MAX_UNITS,
-                required=False,
-                initial=used.get(part, self.expected.get(part, 0)),
-                show_hidden_initial=True,
-                help_text=_in_stock(part),
-            )
-            _name_the_unit(self.fields[name], part)
-        names = list(self.site_parts.exclude(pk__in=ids).values_list("name", flat=True)[:MAX_SUGGESTED])
-        if names:
-            self.fields["other"] = forms.CharField(
-                label=_("Another part"), required=False, widget=SuggestingInput(names)
-            )
-            self.fields["how_many"] = QuantityFormField(
-                label=_("How many of it"),
-                min_value=float(SMALLEST),
-                max_value=MAX_UNITS,
-                initial=1,
-                required=False,
-            )
+        return set(fitting.values_list("pk", flat=True)[:MAX_LISTED_PARTS])
+
+    def _add_quantity_field(self, part: Part, *, initial: Quantity) -> None:
+        field = QuantityFormField(
+            label=part.name,
+            min_value=0,
+            max_value=MAX_UNITS,
+            required=False,
+            initial=initial,
+            show_hidden_initial=True,
+            help_text=_in_stock(part),
+        )
+        _name_the_unit(field, part)
+        name = f"part_{part.pk}"
+        self.fields[name] = field
+        self.listed[name] = part
+
+    def _add_fields_for_another_part(self, names: list[str]) -> None:
+        self.fields["other"] = forms.CharField(
+            label=_("Another part"), required=False, widget=SuggestingInput(names)
+        )
+        self.fields["how_many"] = QuantityFormField(
+            label=_("How many of it"),
+            min_value=float(SMALLEST),
+            max_value=MAX_UNITS,
+            initial=1,
+            required=False,
+        )
 
     def clean_other(self) -> Part | None:
         name = self.cleaned_data["other"]
@@ -165,15 +195,24 @@ class PartsUsedForm(Form):
         return part
 
     def quantities(self, *, as_expected: bool = False) -> dict[Part, Quantity]:
-        """What was left as shown is left alone, so that it does not undo what someone else has entered since.
+        """The quantities to store, for `services.use_parts`.
 
-        The expected numbers count with `as_expected`, or with any change, after which they are not offered again.
+        A field that the user did not change is left out, so that this form does not undo what someone else has
+        entered in the meantime.
+
+        The fields of expected parts are an exception. They count as they stand with `as_expected`, which is for
+        completing a job. They also count if the user changed any field, because the form offers them only until
+        the first part is stored.
         """
-        values, as_expected = self.cleaned_data, as_expected or self.has_changed()
-        found = {
-            part: values[name] or 0
-            for name, part in self.listed.items()
-            if self.add_prefix(name) in self.data
-            and (name in self.changed_data or (as_expected and part in self.expected))
-        }
-        return found | ({values["other"]: values["how_many"] or 1} if values.get("other") else {})
+        accepts_expected = as_expected or self.has_changed()
+        quantities = {}
+        for name, part in self.listed.items():
+            if self.add_prefix(name) not in self.data:
+                # The field was not on the page when the user opened it.
+                continue
+            if name in self.changed_data or (accepts_expected and part in self.expected):
+                quantities[part] = self.cleaned_data[name] or 0
+        other_part = self.cleaned_data.get("other")
+        if other_part:
+            quantities[other_part] = self.cleaned_data["how_many"] or 1
+        return quantities

@@ -1,4 +1,4 @@
-"""Where parts fit, after assets are merged or copied."""
+"""Keeps the list of assets that each part fits up to date when assets are merged or copied."""
 
 from collections import defaultdict
 from typing import Any
@@ -11,7 +11,7 @@ from .models import Fit
 
 
 def move_fits(*, kept: dict[int, int], **signal: Any) -> None:
-    """A part that fits both keeps the quantity that it has on the asset that stays."""
+    """Receives `assets_merging`. A part that fits both assets keeps the quantity that it has on the one that stays."""
     for old_id, new_id in kept.items():
         fitting_already = Fit.objects.filter(asset=new_id).values("part")
         moving = Fit.objects.filter(asset=old_id).exclude(part__in=fitting_already)
@@ -19,6 +19,7 @@ def move_fits(*, kept: dict[int, int], **signal: Any) -> None:
 
 
 def copy_fits(*, copies: list[tuple[Asset, Asset]], **signal: Any) -> None:
+    """Receives `assets_copied`. A part that fits an asset also fits its copies."""
     by_asset = defaultdict(list)
     for fit in Fit.objects.filter(asset__in={original.pk for original, _copy in copies}):
         by_asset[fit.asset_id].append(fit)

@@ -1,3 +1,5 @@
+"""Spare parts, the assets that they fit, and the ledger of their stock."""
+
 from typing import Any, Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -17,17 +19,20 @@ from .fields import PriceField, QuantityField
 from .quantities import MAX_PER_RENEWAL, MAX_UNITS, PLACES, SMALLEST, Quantity
 
 
-def _between(least: float | Quantity, most: float) -> list[Any]:
-    return [MinValueValidator(least), MaxValueValidator(most)]
+def _between(minimum: float | Quantity, maximum: float) -> list[Any]:
+    return [MinValueValidator(minimum), MaxValueValidator(maximum)]
 
 
-def _number(
-    label: Any, least: float, most: float, default: float | None = None
+def _optional_number(
+    label: Any, minimum: float, maximum: float, default: float | None = None
 ) -> "models.FloatField[float | None, float | None]":
-    return models.FloatField(label, null=True, blank=True, default=default, validators=_between(least, most))
+    validators = _between(minimum, maximum)
+    return models.FloatField(label, null=True, blank=True, default=default, validators=validators)
 
 
 class Move(models.TextChoices):
+    """The kinds of line in the ledger. A count replaces the stock, and the others add to it or take from it."""
+
     RECEIPT = "receipt", _("Receipt")
     ISSUE = "issue", _("Issue")
     RETURN = "return", _("Return")
@@ -35,6 +40,7 @@ class Move(models.TextChoices):
 
 
 def signed_quantity() -> Case:
+    """A database expression for a movement's quantity, which is negative for an issue."""
     return Case(
         When(kind=Move.ISSUE, then=-F("quantity")),
         default=F("quantity"),
@@ -44,22 +50,25 @@ def signed_quantity() -> Case:
 
 class PartQuerySet(BySite["Part"]):
     def with_stock(self) -> Self:
-        """`stock` is the last count and all that has moved since. It `is_known` after a count or a receipt."""
-        own = Movement.objects.filter(part=OuterRef("pk"))
-        since = own.filter(pk__gte=OuterRef("last_count")).values("part").annotate(sum=Sum(signed_quantity()))
+        """Adds `stock` and `is_known` to each part.
+
+        The stock is the last count, plus all that has moved since. It is known after the first count or receipt.
+        """
+        movements = Movement.objects.filter(part=OuterRef("pk"))
+        last_count_id = movements.filter(kind=Move.COUNT).order_by("-pk").values("pk")[:1]
+        from_last_count = movements.filter(pk__gte=OuterRef("last_count"))
+        total = from_last_count.values("part").annotate(sum=Sum(signed_quantity())).values("sum")
         return self.annotate(
-            last_count=Coalesce(
-                Subquery(own.filter(kind=Move.COUNT).order_by("-pk").values("pk")[:1]),
-                0,
-                output_field=models.BigIntegerField(),
-            ),
-            stock=Coalesce(Subquery(since.values("sum")), 0, output_field=QuantityField()),
-            is_known=Exists(own.filter(kind__in=[Move.COUNT, Move.RECEIPT])),
+            last_count=Coalesce(Subquery(last_count_id), 0, output_field=models.BigIntegerField()),
+            stock=Coalesce(Subquery(total), 0, output_field=QuantityField()),
+            is_known=Exists(movements.filter(kind__in=[Move.COUNT, Move.RECEIPT])),
         )
 
 
 @tracked(exclude=["key"])
 class Part(Editable):
+    """A spare part at one site, with the prices and times from which its stock levels are worked out."""
+
     site = models.ForeignKey(Site, models.PROTECT, related_name="+", editable=False)
     name = models.CharField(_("name or number"), max_length=200)
     key = models.TextField(editable=False)
@@ -73,14 +82,15 @@ class Part(Editable):
         blank=True,
         validators=[MinValueValidator(0)],
     )
-    lead_time_days = _number(_("lead time, in days"), 0, 3650)
+    lead_time_days = _optional_number(_("lead time, in days"), 0, 3650)
     order_cost = money_field(_("cost of placing an order"), least="0")
-    holding_percent = _number(_("holding cost, in % of the price a year"), 0.01, 1000, default=20)
-    service_percent = _number(_("service level, in %"), 1, 99.999, default=95)
-    yearly_use = _number(_("yearly use, if known otherwise"), 0, MAX_UNITS)
+    holding_percent = _optional_number(_("holding cost, in % of the price a year"), 0.01, 1000, default=20)
+    service_percent = _optional_number(_("service level, in %"), 1, 99.999, default=95)
+    yearly_use = _optional_number(_("yearly use, if known otherwise"), 0, MAX_UNITS)
     on_order = QuantityField(_("on order"), default=0, validators=_between(0, MAX_UNITS))
 
     objects = PartQuerySet.as_manager()
+    # Only a part that comes from `with_stock` has these two.
     stock: Quantity
     is_known: bool
 
@@ -100,7 +110,7 @@ class Part(Editable):
 
 @tracked()
 class Fit(Editable):
-    """Where a part is used, and how many go into one renewal there."""
+    """Says that a part fits an asset, and how many of it go into one renewal of that asset."""
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="+", editable=False)
     part = models.ForeignKey(Part, models.CASCADE, related_name="fits", verbose_name=_("spare part"))
@@ -125,7 +135,7 @@ class Fit(Editable):
 
 @tracked(exclude=["submission"])
 class Movement(models.Model):
-    """A line of the stock ledger. A mistake is put right by another line."""
+    """A line of the stock ledger. A mistake is corrected by adding another line."""
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="+", editable=False)
     part = models.ForeignKey(Part, models.PROTECT, related_name="movements", verbose_name=_("spare part"))
@@ -140,6 +150,7 @@ class Movement(models.Model):
     order = models.ForeignKey(
         "work.Order", models.SET_NULL, null=True, blank=True, related_name="+", verbose_name=_("work order")
     )
+    # Identifies the form or the API request that made this line, so that a repeat of it adds nothing.
     submission = models.CharField(max_length=64, blank=True, editable=False)
 
     objects = BySite["Movement"].as_manager()

@@ -14,7 +14,11 @@ MAX_PER_RENEWAL = 10_000
 
 
 def exact_quantity(number: float | Decimal | str) -> Quantity:
-    """Rounded to a millionth, because a spreadsheet's 0.1 + 0.2 is a hair off 0.3."""
+    """A number as a `Quantity`. It is rounded to a millionth, to remove the tiny errors of a spreadsheet's sums.
+
+    >>> exact_quantity(0.1 + 0.2), exact_quantity(4.0)
+    (Decimal('0.3'), 4)
+    """
     exact = Decimal(str(number))
     if exact != exact.to_integral_value():
         exact = Decimal(f"{exact:.{PLACES}f}").normalize()
@@ -22,11 +26,22 @@ def exact_quantity(number: float | Decimal | str) -> Quantity:
 
 
 def json_number(quantity: float | Decimal) -> float:
+    """A quantity as a number that JSON can hold.
+
+    >>> json_number(Decimal("4.0")), json_number(Decimal("0.5"))
+    (4, 0.5)
+    """
     return int(quantity) if quantity == int(quantity) else float(quantity)
 
 
 def exact_price(amount: Decimal) -> Decimal:
-    """With two decimals, or four or six where it needs more. Never three, as 1.234 is read as thousands."""
+    """A price with two decimals, or with four or six if it needs more.
+
+    It never has three, because a form or an import would read 1.234 as thousands.
+
+    >>> exact_price(Decimal("12.5")), exact_price(Decimal("1.234"))
+    (Decimal('12.50'), Decimal('1.2340'))
+    """
     finest = Decimal(f"{amount:.{PLACES}f}")
     for places in (2, 4):
         shorter = Decimal(f"{finest:.{places}f}")
@@ -36,11 +51,16 @@ def exact_price(amount: Decimal) -> Decimal:
 
 
 def is_measure(unit: str) -> bool:
-    """True of kg, L and m. Pieces, sets, cans and units that Rawat does not know are counted."""
+    """Whether the unit is measured, and not counted. A unit that Rawat does not know is taken to be counted.
+
+    >>> is_measure("kg"), is_measure("set")
+    (True, False)
+    """
     return fold(unit) in MEASURES
 
 
 def with_unit(figure: str, unit: str) -> str:
+    """Puts the unit, if there is one, after a formatted number."""
     if not unit or figure == formats.NOTHING:
         return figure
     return f"{figure}\N{NO-BREAK SPACE}{unit}"

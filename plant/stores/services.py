@@ -1,11 +1,11 @@
-"""Every write to parts and stock."""
+"""Every write to parts and their stock."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset
@@ -17,31 +17,54 @@ from plant.history.tracking import check_fields, saved
 from .models import Fit, Move, Movement, Part, signed_quantity
 from .quantities import Quantity
 
-if TYPE_CHECKING:
-    from plant.work.models import Order
+
+class WorkOrder(Protocol):
+    """What the ledger needs to know of a work order. `plant.work` imports this app, so it cannot be imported here."""
+
+    pk: int
+    site_id: int
+    event_id: int | None
+
+    def refresh_from_db(self, *, fields: list[str]) -> None: ...
 
 
 @transaction.atomic
-def save_part(*, part: Part, version: int | None = None, **changes: Any) -> Part:
+def save_part(
+    *, part: Part, version: int | None = None, fits: Mapping[Asset, Quantity] | None = None, **changes: Any
+) -> Part:
+    """Adds or edits a part. `fits` replaces the assets that it fits, and gives the quantity for each."""
     lock_site(part.site_id)
     if "name" in changes:
-        changes |= {"name": tidy(changes["name"]), "key": key_of(changes["name"]) or "-"}
-        if Part.objects.filter(site=part.site_id, key=changes["key"]).exclude(pk=part.pk or 0).exists():
+        changes["name"] = tidy(changes["name"])
+        # With an empty name, the error should be about the name only, and not about the key too.
+        changes["key"] = key_of(changes["name"]) or "-"
+        with_same_name = Part.objects.filter(site=part.site_id, key=changes["key"])
+        if with_same_name.exclude(pk=part.pk or 0).exists():
             raise ValidationError({"name": _("This site has a part of that name already.")})
-    return saved(part, changes, version=version)
+    part = saved(part, changes, version=version)
+    if fits is not None:
+        part.fits.exclude(asset__in=list(fits)).delete()
+        for asset, quantity in fits.items():
+            set_fit(part=part, asset=asset, quantity=quantity)
+    return part
 
 
 @transaction.atomic
 def delete_part(*, part: Part) -> None:
+    """Deletes a part whose stock has never moved."""
     lock_site(part.site_id)
     if part.movements.exists():
-        raise ValidationError(_("It has a ledger, so it cannot be deleted. Take it off its assets instead."))
+        raise ValidationError(
+            _(
+                "This part has a ledger of stock movements, so it cannot be deleted. Take it off its assets instead."
+            )
+        )
     part.delete()
 
 
 @transaction.atomic
 def set_fit(*, part: Part, asset: Asset, quantity: Quantity) -> Fit | None:
-    """A quantity of zero takes the part off the asset."""
+    """Sets how many of the part go into one renewal of the asset. Zero takes the part off the asset."""
     lock_site(part.site_id)
     if asset.site_id != part.site_id or not asset.is_equipment:
         raise ValidationError({"asset": _("Choose a machine or component of the part's own site.")})
@@ -49,25 +72,30 @@ def set_fit(*, part: Part, asset: Asset, quantity: Quantity) -> Fit | None:
     if not quantity:
         stored.delete()
         return None
-    return saved(
-        stored.first() or Fit(site_id=part.site_id, part=part, asset=asset),
-        {"quantity": quantity},
-        version=None,
-    )
+    fit = stored.first()
+    if fit is None:
+        fit = Fit(site_id=part.site_id, part=part, asset=asset)
+    return saved(fit, {"quantity": quantity}, version=None)
 
 
 @transaction.atomic
 def move_stock(
     *, part: Part, kind: str, quantity: Quantity, submission: str = "", **details: Any
 ) -> Movement:
-    """Stock may fall below zero: the part was used, whatever the ledger says."""
+    """Adds a line to the ledger. `details` are other fields of `Movement`. A receipt also lowers `on_order`.
+
+    The stock may fall below zero: if a part was used, the ledger must say so. A repeat of an earlier `submission`
+    returns the earlier line.
+    """
     lock_site(part.site_id)
-    if submission and (stored := part.movements.filter(submission=submission).first()):
-        if (stored.kind, stored.quantity) != (kind, quantity):
+    earlier = part.movements.filter(submission=submission).first() if submission else None
+    if earlier:
+        if earlier.kind != kind or earlier.quantity != quantity:
             raise ValidationError(
                 _("This was sent before, with other values. Load the page again, or use a new key.")
             )
-        return stored
+        return earlier
+
     movement = Movement(
         site_id=part.site_id, part=part, kind=kind, quantity=quantity, submission=submission, **details
     )
@@ -81,43 +109,81 @@ def move_stock(
     return movement
 
 
-def parts_used(*, event: Event | None = None, order: "Order | None" = None) -> dict[Part, Quantity]:
-    """An order and its event share one list."""
-    event_id = event.pk if event else order.event_id if order else None
-    ledger = Movement.objects.filter(event=event_id) if event_id else Movement.objects.filter(order=order)
-    net = dict(ledger.values_list("part").annotate(sum=Sum(signed_quantity())))
-    return {part: -net[part.pk] for part in Part.objects.filter(pk__in=net).order_by("key") if net[part.pk]}
+def parts_used(*, event: Event | None = None, order: WorkOrder | None = None) -> dict[Part, Quantity]:
+    """What an event or a work order has taken from stock, less what it has returned.
+
+    An order that has an event shares one list with that event.
+    """
+    movements = _movements_of(event, order)
+    stock_changes = dict(movements.values_list("part").annotate(sum=Sum(signed_quantity())))
+    used = {}
+    for part in Part.objects.filter(pk__in=stock_changes).order_by("key"):
+        if stock_changes[part.pk]:
+            used[part] = -stock_changes[part.pk]
+    return used
+
+
+def _movements_of(event: Event | None, order: WorkOrder | None) -> QuerySet[Movement]:
+    if event:
+        return Movement.objects.filter(event=event.pk)
+    assert order is not None
+    if order.event_id:
+        return Movement.objects.filter(event=order.event_id)
+    return Movement.objects.filter(order=order.pk)
 
 
 @transaction.atomic
 def use_parts(
-    *, quantities: Mapping[Part, Quantity], event: Event | None = None, order: "Order | None" = None
+    *, quantities: Mapping[Part, Quantity], event: Event | None = None, order: WorkOrder | None = None
 ) -> None:
-    """Says how many were used in all, and issues or returns the difference. So saying it twice issues them once."""
-    holder = event or order
-    assert holder is not None
-    lock_site(holder.site_id)
+    """Sets how many of each part an event or a work order has used in all.
+
+    It issues or returns the difference from what the ledger says. So a second call with the same quantities moves
+    nothing.
+    """
+    event_or_order = event or order
+    assert event_or_order is not None
+    site_id = event_or_order.site_id
+    lock_site(site_id)
+    event_id = event.pk if event else None
+    order_id = None
     if order:
+        # Someone may have just completed the order, which gives it an event.
         order.refresh_from_db(fields=["event"])
-    used = parts_used(event=event, order=order)
+        order_id = order.pk
+        event_id = event_id or order.event_id
+
+    used_so_far = parts_used(event=event, order=order)
     for part, quantity in quantities.items():
-        if part.site_id != holder.site_id:
+        if part.site_id != site_id:
             raise ValidationError(_("%(part)s is kept at another site.") % {"part": part})
-        if more := quantity - used.get(part, 0):
-            kind = Move.ISSUE if more > 0 else Move.RETURN
+        difference: Quantity = quantity - used_so_far.get(part, 0)
+        if difference > 0:
+            move_stock(part=part, kind=Move.ISSUE, quantity=difference, order_id=order_id, event_id=event_id)
+        elif difference < 0:
             move_stock(
-                part=part,
-                kind=kind,
-                quantity=more if more > 0 else -more,
-                order=order,
-                event=event or (order.event if order else None),
+                part=part, kind=Move.RETURN, quantity=-difference, order_id=order_id, event_id=event_id
             )
 
 
-@transaction.atomic
-def note_unused(*, order: "Order", parts: Iterable[Part]) -> None:
-    """An order's parts are expected until its ledger has a line, so using none of them takes a line of zero."""
-    lock_site(order.site_id)
-    if not Movement.objects.filter(order=order).exists():
-        for part in parts:
-            Movement.objects.create(site_id=part.site_id, part=part, kind=Move.ISSUE, quantity=0, order=order)
+def has_movements(order: WorkOrder) -> bool:
+    """Whether the ledger has any line for the order, even one of zero."""
+    return Movement.objects.filter(order=order.pk).exists()
+
+
+def note_unused(*, order: WorkOrder, parts: Iterable[Part]) -> None:
+    """Records that an order uses none of its expected parts. The caller must hold the site's lock.
+
+    Its form offers the expected parts until the ledger has a line for the order. So this adds lines of zero.
+    """
+    if has_movements(order):
+        return
+    for part in parts:
+        Movement.objects.create(
+            site_id=part.site_id, part=part, kind=Move.ISSUE, quantity=0, order_id=order.pk
+        )
+
+
+def link_movements(*, order: WorkOrder, event: Event | None) -> None:
+    """Makes the parts that an order has used belong to its event too."""
+    Movement.objects.filter(order=order.pk, event=None).update(event=event)

@@ -3,7 +3,7 @@ from django.urls import path
 from . import views
 
 urlpatterns = [
-    path("new/", views.edit_part, name="part-add"),
+    path("new/", views.add_part, name="part-add"),
     path("<int:pk>/edit/", views.edit_part, name="part-edit"),
     path("<int:pk>/fits/", views.fit_part, name="part-fit"),
     path("<int:pk>/stock/", views.move_stock, name="part-move"),

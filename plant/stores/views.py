@@ -1,5 +1,6 @@
-"""The forms of parts and stock. The pages that show them with their demand are in `reliability.spares`."""
+"""The form pages of parts and stock. The pages that show a part with its demand are in `reliability.spares`."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.http import HttpResponse
@@ -18,37 +19,44 @@ from .models import Part
 
 
 def visible_part(request: SignedIn, pk: int) -> Part:
-    return get_object_or_404(
-        Part.objects.visible_to(request.user).with_stock().select_related("site__root"), pk=pk
-    )
+    """The part with this id, with its stock. It gives status 404 if there is none that the user may see."""
+    parts = Part.objects.visible_to(request.user).with_stock().select_related("site__root")
+    return get_object_or_404(parts, pk=pk)
 
 
 @for_engineers
-def edit_part(request: SignedIn, pk: int | None = None) -> HttpResponse:
-    part = visible_part(request, pk) if pk else Part()
+def add_part(request: SignedIn) -> HttpResponse:
+    def save(values: Mapping[str, Any]) -> Part:
+        details = dict(values)
+        part = Part(site=details.pop("site"))
+        return services.save_part(part=part, **details)
 
-    def save(values: dict[str, Any]) -> Part:
-        return services.save_part(part=part if pk else Part(site=values.pop("site")), **values)
+    form = PartForm(posted(request), Part(), user=request.user, site=id_parameter(request, "site"))
+    return form_page(request, form, save, title=_("Add a part"), back=reverse("parts"))
 
+
+@for_engineers
+def edit_part(request: SignedIn, pk: int) -> HttpResponse:
+    part = visible_part(request, pk)
     return form_page(
         request,
-        PartForm(posted(request), part, user=request.user, site=id_parameter(request, "site")),
-        save,
-        title=str(part) or _("Add a part"),
-        back=reverse("parts") + (f"?site={part.site_id}" if pk else ""),
-        delete=(_("Delete this part?"), lambda: services.delete_part(part=part)) if pk else None,
+        PartForm(posted(request), part, user=request.user),
+        lambda values: services.save_part(part=part, **values),
+        title=str(part),
+        back=f"{reverse('parts')}?site={part.site_id}",
+        delete=(_("Delete this part?"), lambda: services.delete_part(part=part)),
     )
 
 
 @for_engineers
 def fit_part(request: SignedIn, pk: int) -> HttpResponse:
+    """Adds an asset that the part fits, or edits the one in `?asset=`."""
     part = visible_part(request, pk)
     fit = part.fits.filter(asset=id_parameter(request, "asset") or 0).first()
+    initial = {"asset": fit.asset, "quantity": fit.quantity} if fit else {}
     return form_page(
         request,
-        FitForm(
-            posted(request), part=part, initial={"asset": fit.asset, "quantity": fit.quantity} if fit else {}
-        ),
+        FitForm(posted(request), part=part, initial=initial),
         lambda values: services.set_fit(part=part, **values),
         title=_("Where %(part)s fits") % {"part": part},
         back=part.get_absolute_url(),

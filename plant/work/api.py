@@ -1,5 +1,8 @@
+"""The API's routes for PM tasks and work orders."""
+
+from collections.abc import Mapping
 from datetime import date
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.shortcuts import get_object_or_404
@@ -13,11 +16,12 @@ from plant.api.types import Id, Input, Number, Paging, Text, When, instant_of, l
 from plant.assets.api import assets_of
 from plant.assets.models import Asset
 from plant.downtime.models import LONGEST_STOP_HOURS, Event
-from plant.stores.api import PartUse, quantities_in, uses_of
+from plant.stores.api import PartUse, PartUseOut, quantities_in, uses_of
 from plant.stores.services import parts_used
 
 from . import services
-from .models import Job, Order, Task
+from .checklists import checklist_of
+from .models import Job, Order, OrderQuerySet, Task, TaskQuerySet
 
 router = Router(tags=["Work"])
 StateName = Literal["open", "done", "cancelled", "lapsed"]
@@ -34,6 +38,26 @@ class JobOut(Schema):
     assignee: str | None
     due: date | None
     version: int
+
+    @staticmethod
+    def resolve_site(job: Job) -> str:
+        return job.site.asset.tag
+
+    @staticmethod
+    def resolve_asset(job: Job) -> int:
+        return job.asset_id
+
+    @staticmethod
+    def resolve_tag(job: Job) -> str:
+        return job.asset.tag
+
+    @staticmethod
+    def resolve_checklist(job: Job) -> list[str]:
+        return job.steps
+
+    @staticmethod
+    def resolve_assignee(job: Job) -> str | None:
+        return job.assignee.username if job.assignee else None
 
 
 class TaskOut(JobOut):
@@ -54,6 +78,26 @@ class OrderOut(JobOut):
     work_hours: float | None
     parts: list[PartUse]
 
+    @staticmethod
+    def resolve_task(order: Order) -> int | None:
+        return order.task_id
+
+    @staticmethod
+    def resolve_event(order: Order) -> int | None:
+        return order.event_id
+
+    @staticmethod
+    def resolve_corrective(order: Order) -> bool:
+        return order.is_corrective
+
+    @staticmethod
+    def resolve_closed(order: Order) -> str | None:
+        return local(order.closed, order.site.zone)
+
+    @staticmethod
+    def resolve_parts(order: Order) -> list[PartUseOut]:
+        return uses_of(parts_used(order=order))
+
 
 class Tasks(Schema):
     items: list[TaskOut]
@@ -66,7 +110,7 @@ class Orders(Schema):
 
 
 class JobFilter(Paging):
-    asset: Id | None = Field(None, description="On this asset or under it")
+    asset: Id | None = Field(None, description="Only the jobs on this asset, or on anything under it")
 
 
 class OrderFilter(JobFilter):
@@ -109,104 +153,103 @@ class Cancelling(Input):
     reason: Text = Field(min_length=1, max_length=500)
 
 
-def _job(job: Job) -> dict[str, Any]:
-    assignee = job.assignee.username if job.assignee else None
-    return {
-        **vars(job),
-        "site": job.site.asset.tag,
-        "asset": job.asset_id,
-        "tag": job.asset.tag,
-        "checklist": job.steps,
-        "assignee": assignee,
-    }
+JobQuery = TypeVar("JobQuery", TaskQuerySet, OrderQuerySet)
 
 
-def _order(order: Order) -> dict[str, Any]:
-    return {
-        **_job(order),
-        "task": order.task_id,
-        "event": order.event_id,
-        "corrective": order.is_corrective,
-        "closed": local(order.closed, order.site.zone),
-        "parts": uses_of(parts_used(order=order)),
-    }
-
-
-def _orders(request: SignedIn) -> Any:
+def _orders(request: SignedIn) -> OrderQuerySet:
     return Order.objects.visible_to(request.user).for_listing()
 
 
-def _within(request: SignedIn, jobs: Any, wanted: JobFilter) -> Any:
+def _on_wanted_asset(request: SignedIn, jobs: JobQuery, wanted: JobFilter) -> JobQuery:
     if wanted.asset is None:
         return jobs
-    return jobs.filter(asset__in=Asset.objects.within(get_object_or_404(assets_of(request), pk=wanted.asset)))
+    asset = get_object_or_404(assets_of(request), pk=wanted.asset)
+    return jobs.filter(asset__in=Asset.objects.within(asset))
 
 
-def _values(request: SignedIn, body: Any) -> dict[str, Any]:
-    values: dict[str, Any] = body.model_dump(exclude_unset=True)
-    if "parts" in values:
-        values["parts"] = quantities_in(request, body.parts)
-    if "checklist" in values:
-        values["checklist"] = "\n".join(values["checklist"])
-    if "due" in values and type(values["due"]) is not date:
+def _changes_in(request: SignedIn, body: Input) -> Mapping[str, Any]:
+    """The fields that were sent, in the form that the services take."""
+    changes = {name: getattr(body, name) for name in body.model_fields_set}
+    if "parts" in changes:
+        changes["parts"] = quantities_in(request, changes["parts"])
+    if "checklist" in changes:
+        changes["checklist"] = checklist_of(changes["checklist"])
+    # A datetime is a kind of date, so isinstance cannot tell them apart.
+    if "due" in changes and type(changes["due"]) is not date:
         raise ValidationError({"due": "Give a date with no time."})
-    if values.get("assignee") is not None:
-        values["assignee"] = User.objects.filter(username__iexact=values["assignee"]).first() or User()
-    return values
+    if changes.get("assignee") is not None:
+        changes["assignee"] = _user_named(changes["assignee"])
+    return changes
+
+
+def _user_named(username: str) -> User:
+    """An unknown name gives an unsaved user. The service refuses that just as it refuses a user of another site."""
+    user = User.objects.filter(username__iexact=username).first()
+    return User() if user is None else user
 
 
 @router.get("/tasks", response={200: Tasks, **REFUSALS})
 def list_tasks(request: SignedIn, wanted: Query[JobFilter]) -> Any:
-    tasks = (
-        Task.objects.visible_to(request.user).select_related("site__root", "asset", "assignee").order_by("pk")
-    )
-    return wanted.page(_within(request, tasks, wanted), _job)
+    tasks = Task.objects.visible_to(request.user).select_related("site__root", "asset", "assignee")
+    tasks = _on_wanted_asset(request, tasks, wanted)
+    return wanted.page(tasks.order_by("pk"))
 
 
 @router.get("/orders", response={200: Orders, **REFUSALS})
 def list_orders(request: SignedIn, wanted: Query[OrderFilter]) -> Any:
-    """The earliest due first."""
-    orders = _within(request, _orders(request).overdue() if wanted.overdue else _orders(request), wanted)
-    filters = {"state": wanted.state, "assignee__username__iexact": wanted.assignee}
-    return wanted.page(orders.filter(**{name: value for name, value in filters.items() if value}), _order)
+    """The orders, with the earliest due date first."""
+    orders = _orders(request)
+    if wanted.overdue:
+        orders = orders.overdue()
+    orders = _on_wanted_asset(request, orders, wanted)
+    if wanted.assignee:
+        orders = orders.filter(assignee__username__iexact=wanted.assignee)
+    if wanted.state:
+        orders = orders.filter(state=wanted.state)
+    return wanted.page(orders)
 
 
 @router.get("/orders/{id}", response={200: OrderOut, **REFUSALS})
 def get_order(request: SignedIn, id: int) -> Any:
-    return _order(get_object_or_404(_orders(request), pk=id))
+    return get_object_or_404(_orders(request), pk=id)
 
 
 @router.post("/orders", response={201: OrderOut, **REFUSALS}, auth=engineers)
 def add_order(request: SignedIn, body: OrderIn) -> Any:
-    """Due today unless a day is given. While the same order is open, a repeat adds nothing."""
+    """The order is due today, unless a day is given. While the same order is open, a repeat adds nothing."""
     asset = get_object_or_404(assets_of(request), pk=body.asset)
-    values = {"due": asset.site.today, **_values(request, body), "asset": asset}
-    return Status(201, _order(services.save_order(order=Order(), **values)))
+    changes = dict(_changes_in(request, body))
+    changes["asset"] = asset
+    changes.setdefault("due", asset.site.today)
+    order = services.save_order(order=Order(), **changes)
+    return Status(201, order)
 
 
 @router.post("/events/{id}/order", response={201: OrderOut, **REFUSALS}, auth=engineers)
 def raise_corrective(request: SignedIn, id: int) -> Any:
-    """The breakdown's corrective order, raised if it has none."""
+    """Gives the breakdown's corrective order, and raises one if it has none."""
     event = get_object_or_404(Event.objects.visible_to(request.user), pk=id)
-    return Status(201, _order(services.raise_corrective(event=event)))
+    order = services.raise_corrective(event=event)
+    return Status(201, order)
 
 
 @router.patch("/orders/{id}", response={200: OrderOut, 409: Refusal, **REFUSALS}, auth=engineers)
 def change_order(request: SignedIn, id: int, body: OrderChanges) -> Any:
-    return _order(
-        services.save_order(order=get_object_or_404(_orders(request), pk=id), **_values(request, body))
-    )
+    order = get_object_or_404(_orders(request), pk=id)
+    return services.save_order(order=order, **_changes_in(request, body))
 
 
 @router.post("/orders/{id}/complete", response={200: OrderOut, 409: Refusal, **REFUSALS}, auth=engineers)
 def complete_order(request: SignedIn, id: int, body: Completion) -> Any:
     """Logs the renewal or planned stop, or ends the breakdown, and issues the parts. A repeat changes nothing."""
-    order, values = get_object_or_404(_orders(request), pk=id), _values(request, body)
-    if values.get("finished"):
-        values["finished"] = instant_of(values["finished"], order.site.zone, "finished")
-    return _order(services.complete_order(order=order, **values))
+    order = get_object_or_404(_orders(request), pk=id)
+    changes = dict(_changes_in(request, body))
+    if body.finished:
+        changes["finished"] = instant_of(body.finished, order.site.zone, "finished")
+    return services.complete_order(order=order, **changes)
 
 
 @router.post("/orders/{id}/cancel", response={200: OrderOut, **REFUSALS}, auth=engineers)
 def cancel_order(request: SignedIn, id: int, body: Cancelling) -> Any:
-    return _order(services.cancel_order(order=get_object_or_404(_orders(request), pk=id), reason=body.reason))
+    order = get_object_or_404(_orders(request), pk=id)
+    return services.cancel_order(order=order, reason=body.reason)

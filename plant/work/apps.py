@@ -1,3 +1,5 @@
+"""Connects the receivers for changed histories and merged assets."""
+
 from django.apps import AppConfig
 
 

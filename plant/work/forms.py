@@ -1,3 +1,6 @@
+"""The forms for a PM task, for a work order, and for doing or cancelling an order."""
+
+from datetime import datetime
 from typing import Any
 
 from django import forms
@@ -17,28 +20,40 @@ from .services import workers_at
 
 
 class JobForm(RecordForm):
+    """What the forms for a task and for an order share. Only a new job has a field for its asset."""
+
     field_order = ["asset"]
     hints = {
-        "checklist": _("One step to a line."),
+        "checklist": _("Write one step on each line."),
         "renews": _("Tick this for a replacement or overhaul, and not for a check, cleaning or greasing."),
         "first_due": _(
-            "For days, weeks and months: it keeps its rhythm from this day. Empty means one interval from today."
+            "For days, weeks and months, all later dates are counted from this day. If you leave it empty, the job "
+            "is first due one interval from today."
         ),
-        "unit": _("By operating hours, the count starts again at each breakdown or renewal."),
+        "unit": _("With operating hours, the count starts again at each breakdown or renewal."),
     }
 
     def __init__(self, data: Any, record: Job, *, user: User) -> None:
         super().__init__(data, record)
         if record.pk:
-            self.field("assignee").queryset = User.objects.filter(
-                pk__in=[*workers_at(record.site_id).values_list("pk", flat=True), record.assignee_id or 0]
-            )
-            return
-        self.fields["asset"] = AssetField(label=_("Asset"), initial=record.asset if record.asset_id else None)
-        self.field("asset").offer(Asset.objects.visible_to(user))
-        self.field("assignee").queryset = (
-            User.objects.colleagues_of(user).filter(is_active=True).exclude(role=Role.MANAGER)
-        )
+            self._offer_workers_at_the_site(record)
+        else:
+            self._add_asset_field(record, user)
+            # The site is not known until the asset is chosen. The service then checks the assignee.
+            colleagues = User.objects.colleagues_of(user).filter(is_active=True)
+            self.field("assignee").queryset = colleagues.exclude(role=Role.MANAGER)
+
+    def _offer_workers_at_the_site(self, job: Job) -> None:
+        """The current assignee stays in the list, even if they can no longer be given work."""
+        ids = list(workers_at(job.site_id).values_list("pk", flat=True))
+        if job.assignee_id:
+            ids.append(job.assignee_id)
+        self.field("assignee").queryset = User.objects.filter(pk__in=ids)
+
+    def _add_asset_field(self, job: Job, user: User) -> None:
+        field = AssetField(label=_("Asset"), initial=job.asset if job.asset_id else None)
+        field.offer(Asset.objects.visible_to(user))
+        self.fields["asset"] = field
         self.order_fields(["asset"])
 
 
@@ -57,8 +72,8 @@ class OrderForm(JobForm):
             del self.fields["renews"]
 
 
-class DoingForm(RecordForm):
-    """What is filled in on the job. It can be saved on the way, and completed at the end."""
+class ProgressForm(RecordForm):
+    """What an engineer fills in while doing an order. They can save it along the way, and complete it at the end."""
 
     names = ("notes", "work_hours")
     ticked = forms.MultipleChoiceField(
@@ -69,7 +84,7 @@ class DoingForm(RecordForm):
         min_value=0,
         max_value=LONGEST_STOP_HOURS,
         required=False,
-        help_text=_("Zero if it kept running."),
+        help_text=_("Enter zero if the machine kept running."),
     )
     finished = WallClockField(label=_("Finished, if not just now"), required=False)
 
@@ -81,17 +96,16 @@ class DoingForm(RecordForm):
         if record.is_corrective:
             del self.fields["stop_hours"]
 
-    def clean_finished(self) -> Any:
+    def clean_finished(self) -> datetime | None:
+        """A time with no date means today."""
         typed: WallClock | None = self.cleaned_data["finished"]
-        zone = self.order.site.zone
         if typed is None:
             return None
         if typed.time is None:
             raise ValidationError(_("Enter the time as well."))
-        return WallClock(typed.day or timezone.localdate(timezone=zone), typed.time).at(zone)
-
-    def progress(self) -> dict[str, Any]:
-        return {name: self.cleaned_data[name] for name in ("version", "ticked", *self.names)}
+        zone = self.order.site.zone
+        day = typed.day or timezone.localdate(timezone=zone)
+        return WallClock(day, typed.time).at(zone)
 
 
 class CancelForm(Form):

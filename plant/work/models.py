@@ -1,3 +1,5 @@
+"""PM tasks, their work orders, and the subscriptions to the daily email."""
+
 from datetime import date, timedelta
 from typing import Self
 
@@ -15,8 +17,12 @@ from plant.downtime.models import Event
 from plant.history.tracking import Editable, tracked
 from plant.timekeeping.intervals import Interval, Unit, every_field
 
+from .checklists import steps_of
+
 
 class Origin(models.TextChoices):
+    """Where a task came from. For any but `HAND`, see `origins`."""
+
     HAND = "hand", _("Written by hand")
     ADVICE = "advice", _("The asset's advice")
     PLAN = "plan", _("An approved plan")
@@ -24,15 +30,17 @@ class Origin(models.TextChoices):
 
 
 class State(models.TextChoices):
+    """The state of a work order."""
+
     OPEN = "open", _("Open")
     DONE = "done", _("Done")
     CANCELLED = "cancelled", _("Cancelled")
-    # Its asset failed or was renewed first, or its task was stopped or put off.
+    # Rawat closed the order by itself: its asset failed or was renewed first, or its task was stopped or put off.
     LAPSED = "lapsed", _("No longer needed")
 
 
 class Job(Editable):
-    """What a task hands on to each of its orders."""
+    """The fields that tasks and orders share. A task copies them to each order that it raises."""
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="+", editable=False)
     asset = models.ForeignKey(Asset, models.PROTECT, related_name="%(class)ss", verbose_name=_("asset"))
@@ -53,17 +61,22 @@ class Job(Editable):
 
     @property
     def steps(self) -> list[str]:
-        return [line.strip() for line in self.checklist.splitlines() if line.strip()]
+        return steps_of(self.checklist)
 
 
 class TaskQuerySet(BySite["Task"]):
     def in_force(self) -> Self:
+        """The tasks that raise orders: they are not stopped, and their asset is in service."""
         return self.filter(stopped=False, asset__retired=None)
 
 
 @tracked(exclude=["due", "hours_run", "advised"])
 class Task(Job):
-    """A job that comes round: by operating hours of age, or on a fixed rhythm from `first_due`."""
+    """A PM task: a job that repeats at an interval.
+
+    A task *by age* is due when its asset has run for the interval's operating hours. Any other task is *by calendar*:
+    it is due on `first_due`, and then every so many days, weeks or months.
+    """
 
     every = every_field(_("every"))
     unit = models.CharField(_("unit"), max_length=10, choices=Unit, default=Unit.WEEKS)
@@ -73,18 +86,18 @@ class Task(Job):
     )
     stopped = models.BooleanField(_("stopped"), default=False)
     created = models.DateTimeField(default=timezone.now, editable=False)
-    # Occurrences before this, when it was made or last restarted, are not missed.
+    # When the task was made, or its timing last changed. Earlier occurrences do not count as missed.
     resumed = models.DateTimeField(default=timezone.now, editable=False)
-    # Orders up to this id were closed under an earlier rhythm.
+    # The id of the last order that was closed before `resumed`. Orders up to this one followed an earlier timing.
     resumed_after = models.BigIntegerField(default=0, editable=False)
 
     origin = models.CharField(_("came from"), max_length=10, choices=Origin, default=Origin.HAND)
     origin_id = models.BigIntegerField(null=True, blank=True, editable=False)
     origin_name = models.CharField(max_length=450, blank=True, editable=False)
-    # What its origin said when someone last looked: see `origins.Recommendation.stored`.
+    # What its origin recommended when an engineer last reviewed it. Only `origins.Advised` reads or makes this JSON.
     advised = models.JSONField(null=True, blank=True, editable=False)
 
-    # Kept up by `schedule`.
+    # `schedule` keeps these two up to date.
     due = models.DateField(null=True, blank=True, editable=False)
     hours_run = models.FloatField(null=True, blank=True, editable=False)
 
@@ -105,10 +118,12 @@ class Task(Job):
 
     @property
     def by_age(self) -> bool:
+        """Whether the interval is in operating hours."""
         return self.unit == Unit.HOURS
 
     @property
     def resumed_on(self) -> date:
+        """The date of `resumed` at the site."""
         return self.resumed.astimezone(self.site.zone).date()
 
 
@@ -117,23 +132,26 @@ class OrderQuerySet(BySite["Order"]):
         return self.filter(state=State.OPEN)
 
     def overdue(self) -> Self:
-        """By each site's own date."""
-        late = Q(pk=None)
+        """The open orders that were due before today. "Today" is each site's own date."""
+        late = Q(pk=None)  # matches nothing
         for site in Site.objects.all():
             late |= Q(site=site, due__lt=site.today)
         return self.open().filter(late)
 
     def for_listing(self) -> Self:
+        """With the earliest due first, and with all that a list of orders shows already loaded."""
         return self.select_related("site__root", "asset__machine", "assignee").order_by("due", "pk")
 
 
 @tracked(exclude=["counted_from", "grace_days", "missed"])
 class Order(Job):
+    """A work order: one job to be done. It comes from a task, from a breakdown, or is written by hand."""
+
     task = models.ForeignKey(
         Task, models.PROTECT, null=True, blank=True, related_name="orders", verbose_name=_("PM task")
     )
     is_corrective = models.BooleanField(default=False, editable=False)
-    # The breakdown that raised it, or else the stop that completing it logged.
+    # For a corrective order, the breakdown that it repairs. For any other, the stop that was logged on completion.
     event = models.ForeignKey(
         Event, models.SET_NULL, null=True, blank=True, related_name="orders", verbose_name=_("event")
     )
@@ -151,9 +169,9 @@ class Order(Job):
 
     # For a task by age: the moment from which its hours were counted.
     counted_from = models.DateTimeField(null=True, blank=True, editable=False)
-    # It is on time up to a tenth of its interval late.
+    # The order counts as on time if it is done within this many days after `due`.
     grace_days = models.PositiveIntegerField(default=0, editable=False)
-    # The days on which its task came round again while it was open. Read them through `due.missed_by`.
+    # The days on which its task fell due again while this order was open. Read them through `due.missed_by`.
     missed = ArrayField(models.DateField(), default=list, blank=True, editable=False)
 
     objects = OrderQuerySet.as_manager()
@@ -187,7 +205,10 @@ class Order(Job):
 
     @property
     def days_late(self) -> int:
-        return max((self.site.today - self.due).days, 0) if self.is_open else 0
+        """How many days an open order is overdue. Zero for a closed one."""
+        if not self.is_open:
+            return 0
+        return max((self.site.today - self.due).days, 0)
 
     @property
     def closed_on(self) -> date | None:
@@ -202,7 +223,7 @@ class Subscription(models.Model):
     """A user who gets the daily email."""
 
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, related_name="subscription")
-    # The browser's when they asked, in case they have chosen none.
+    # The language of the page on which they subscribed. It applies if they have not chosen a language.
     language = models.CharField(max_length=10, default="en-gb")
     last_sent = models.DateField(null=True, blank=True)
 

@@ -1,8 +1,12 @@
-"""Asks the apps that tasks come from what they say today."""
+"""Finds out whether the advice, plan or RCM decision that a task came from still recommends the same.
+
+Those origins are in `reliability`, which this app cannot import. So it asks them with a signal. A task never
+changes by itself: its page shows the new recommendation, and an engineer follows it or keeps the task as it is.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TypedDict, cast
 
 from django.dispatch import Signal
 
@@ -10,48 +14,102 @@ from plant.timekeeping.intervals import Interval, Unit
 
 from .models import Origin, Task
 
-# An interval that has shifted by less than this has not moved: the cost is flat that close to its least.
-MOVED = 0.15
-# Sent with `tasks`. A receiver returns a `Recommendation` for each that it knows, by the task's id.
+# An asset's advice shifts a little with each event. The cost hardly changes near the best interval, so a shift
+# of up to this share is not reported.
+ADVICE_TOLERANCE = 0.15
+# Sent with `tasks`. A receiver returns a `Recommendation` for each task that it knows, by the task's id.
 origins_asked = Signal()
+
+# The JSON in `Task.advised`: the interval's number, its unit, and the kind of job.
+AdvisedJson = list[float | str]
+
+
+class JobFields(TypedDict, total=False):
+    """The fields of a task, other than its interval, that an origin can set."""
+
+    title: str
+    renews: bool
+
+
+@dataclass(frozen=True)
+class Advised:
+    """What a task's origin recommended when an engineer last reviewed it. This is the type of `Task.advised`.
+
+    >>> Advised.of(Task(advised=[500, "hours", "discard"])) == Advised(Interval(500, Unit.HOURS), "discard")
+    True
+    """
+
+    interval: Interval
+    kind: str
+
+    @classmethod
+    def of(cls, task: Task) -> "Advised | None":
+        """None if the origin recommended no interval then, or if the task was written by hand."""
+        if not task.advised:
+            return None
+        every, unit, kind = task.advised
+        return cls(Interval(every, Unit(unit)), kind)
+
+    def as_json(self) -> AdvisedJson:
+        return [self.interval.every, self.interval.unit.value, self.kind]
 
 
 @dataclass(frozen=True)
 class Recommendation:
-    # None where it no longer gives an interval.
+    """What a task's origin recommends today."""
+
+    # None if the origin no longer recommends a scheduled job.
     interval: Interval | None
+    # The recommendation in words, and the page that explains it.
     text: str
     url: str = ""
-    # Where the job itself can change: its kind, and the task's fields that follow from that.
+    # Only an RCM decision has these two: its kind of job, such as "discard", and the fields that follow from it.
     kind: str = ""
-    job: dict[str, Any] = field(default_factory=dict)
+    job: JobFields = field(default_factory=JobFields)
 
     @property
-    def stored(self) -> list[Any] | None:
-        return [*self.interval, self.kind] if self.interval else None
+    def stored(self) -> AdvisedJson | None:
+        """The value for `Task.advised`, once an engineer has reviewed this recommendation."""
+        if self.interval is None:
+            return None
+        return Advised(self.interval, self.kind).as_json()
 
-    def has_moved_from(self, task: Task) -> bool:
-        then = Interval(task.advised[0], Unit(task.advised[1])) if task.advised else None
-        if task.advised is None or then is None or self.interval is None or then.unit != self.interval.unit:
-            return then != self.interval
-        return task.advised[2] != self.kind or abs(self.interval.every - then.every) > (
-            MOVED * then.every if task.origin == Origin.ADVICE else 0
-        )
+    def has_changed_for(self, task: Task) -> bool:
+        """Whether this differs enough from what an engineer last reviewed that they should look again.
+
+        >>> task = Task(origin=Origin.ADVICE, advised=[1000, "hours", ""])
+        >>> Recommendation(Interval(1100, Unit.HOURS), "").has_changed_for(task)
+        False
+        >>> Recommendation(Interval(1200, Unit.HOURS), "").has_changed_for(task)
+        True
+        """
+        reviewed = Advised.of(task)
+        if reviewed is None:
+            return self.interval is not None
+        if self.interval is None:
+            return True
+        if self.kind != reviewed.kind or self.interval.unit != reviewed.interval.unit:
+            return True
+        tolerance = ADVICE_TOLERANCE if task.origin == Origin.ADVICE else 0
+        return abs(self.interval.every - reviewed.interval.every) > tolerance * reviewed.interval.every
 
 
 def recommendations_for(tasks: Sequence[Task]) -> dict[int, Recommendation]:
+    """Today's recommendation for each task that has one, by the task's id."""
     adopted = [task for task in tasks if task.origin != Origin.HAND]
-    answers: Any = origins_asked.send(Task, tasks=adopted) if adopted else []
-    return {
-        pk: recommendation
-        for _receiver, recommendations in answers
-        for pk, recommendation in recommendations.items()
-    }
+    recommendations: dict[int, Recommendation] = {}
+    if adopted:
+        for _receiver, answer in origins_asked.send(Task, tasks=adopted):
+            recommendations.update(cast(dict[int, Recommendation], answer))
+    return recommendations
 
 
 def with_moves(tasks: Sequence[Task]) -> list[tuple[Task, bool]]:
-    """Each with whether its origin has moved since."""
+    """Pairs each task with whether its recommendation has changed. That is never true of a stopped task."""
     recommendations = recommendations_for([task for task in tasks if not task.stopped])
-    return [
-        (task, task.pk in recommendations and recommendations[task.pk].has_moved_from(task)) for task in tasks
-    ]
+    pairs = []
+    for task in tasks:
+        recommendation = recommendations.get(task.pk)
+        has_changed = recommendation is not None and recommendation.has_changed_for(task)
+        pairs.append((task, has_changed))
+    return pairs

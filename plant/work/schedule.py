@@ -1,12 +1,12 @@
-"""Keeps each task's due date and its one open order in step with the records.
+"""Keeps each task's due date, and its one open order, up to date with the records.
 
-It works from the records alone and under the site's lock, so running it late, twice or in two workers at once
-gives the same orders.
+It works only from the records, and holds the site's lock. So it gives the same orders whether it runs late, twice,
+or in two workers at once.
 """
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -14,8 +14,9 @@ from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
+from plant.assets.models import Site
 from plant.assets.signals import lock_site
-from plant.downtime.machine_log import read_logs
+from plant.downtime.machine_log import MachineLog, read_logs
 from plant.downtime.models import Event
 from plant.history.tracking import saved
 from plant.stores.services import parts_used
@@ -23,109 +24,172 @@ from plant.stores.services import parts_used
 from .due import Due, due_by_age, due_by_calendar, missed_by
 from .models import Order, State, Task
 
-BATCH = 50
-# A write that touches more machines than this leaves their tasks to the sweep.
-MAX_AT_ONCE = 20
+# How many tasks are rescheduled in one transaction, during which their site is locked.
+BATCH_SIZE = 50
+# If a write touches more machines than this, their tasks are left to `tasks.raise_due_orders`.
+MAX_MACHINES_AT_ONCE = 20
+
+
+@dataclass(frozen=True)
+class _Records:
+    """All that is read from the database to reschedule a batch of tasks."""
+
+    # By the id of the task: its open order, and its latest order that was done or cancelled.
+    open_orders: dict[int | None, Order]
+    last_orders: dict[int | None, Order]
+    # By the id of the machine. Only the machines that have a task by age are read.
+    logs: dict[int | None, MachineLog]
+    # The ids of the breakdowns that, according to an engineer, did not make their asset new.
+    not_renewing: set[int]
 
 
 def on_history_changed(*, machine_ids: list[int], wait: bool, **signal: Any) -> None:
+    """Closes the repair orders of withdrawn breakdowns, and reschedules the machines' tasks after the commit."""
     on_machines = Q(asset__in=machine_ids) | Q(asset__machine__in=machine_ids)
-    _lapse(Order.objects.filter(on_machines, is_corrective=True, event__withdrawn=True), timezone.now())
-    if wait or len(machine_ids) <= MAX_AT_ONCE:
+    needless_repairs = Order.objects.filter(on_machines, is_corrective=True, event__withdrawn=True)
+    _lapse(needless_repairs, timezone.now())
+    if wait or len(machine_ids) <= MAX_MACHINES_AT_ONCE:
         tasks = Task.objects.filter(on_machines, stopped=False)
         transaction.on_commit(lambda: reschedule(tasks), robust=True)
 
 
 def reschedule(tasks: QuerySet[Task], *, at_once: bool = False) -> None:
-    """With `at_once`, each raises its next order however far off that is."""
-    by_site = defaultdict(list)
+    """Updates the due dates of the tasks, and raises, moves or closes their orders to match.
+
+    A task raises its order `lead_days` before it is due. With `at_once`, it does so however far away that day is.
+    """
+    ids_by_site = defaultdict(list)
     for pk, site_id in tasks.order_by("asset").values_list("pk", "site"):
-        by_site[site_id].append(pk)
-    for site_id, ids in by_site.items():
-        for first in range(0, len(ids), BATCH):
-            _reschedule(site_id, ids[first : first + BATCH], at_once)
+        ids_by_site[site_id].append(pk)
+    for site_id, ids in ids_by_site.items():
+        for first in range(0, len(ids), BATCH_SIZE):
+            _reschedule_batch(site_id, ids[first : first + BATCH_SIZE], at_once=at_once)
 
 
 @transaction.atomic
-def _reschedule(site_id: int, ids: Iterable[int], at_once: bool) -> None:
+def _reschedule_batch(site_id: int, ids: Iterable[int], *, at_once: bool) -> None:
     site = lock_site(site_id)
     tasks = list(Task.objects.filter(pk__in=ids).select_related("asset", "site", "assignee"))
-    orders = Order.objects.filter(task__in=tasks).select_related("site")
-    waiting = {order.task_id: order for order in orders.open()}
-    closed = orders.filter(state__in=[State.DONE, State.CANCELLED]).order_by("task", "-pk").distinct("task")
-    last = {order.task_id: order for order in closed}
-    machines = {task.asset.machine_pk for task in tasks if task.by_age and task.asset.machine_pk}
-    logs = {log.machine.pk: log for log in read_logs(machines, timezone.now())} if machines else {}
-    # Breakdowns that an engineer has marked as not having made the asset new.
-    marked = Event.objects.filter(site=site, left_out__renewed=False)
-    not_renewing = set(marked.values_list("pk", flat=True)) if machines else set()
-
+    records = _read_records(site, tasks)
     for task in tasks:
-        log = logs.get(task.asset.machine_pk or 0)
-        if task.stopped or task.asset.retired or (task.by_age and log is None):
-            due = Due(None)
-        elif task.by_age and log:
-            due = due_by_age(task, last.get(task.pk), log, not_renewing)
-        else:
-            due = due_by_calendar(task, last.get(task.pk))
-        order = waiting.get(task.pk)
+        due = _next_due(task, records)
+        order = records.open_orders.get(task.pk)
         if order and _stays_overdue(task, due, order):
             due = replace(due, day=order.due, grace_days=order.grace_days)
-        task.due, task.hours_run = due.day, due.hours_run
-        _keep_order(task, due, order, at_once)
+        task.due = due.day
+        task.hours_run = due.hours_run
+        _update_orders(task, due, order, at_once=at_once)
     Task.objects.bulk_update(tasks, ["due", "hours_run"])
 
 
+def _read_records(site: Site, tasks: list[Task]) -> _Records:
+    orders = Order.objects.filter(task__in=tasks).select_related("site")
+    open_orders = {order.task_id: order for order in orders.open()}
+    closed = orders.filter(state__in=[State.DONE, State.CANCELLED])
+    last_orders = {order.task_id: order for order in closed.order_by("task", "-pk").distinct("task")}
+
+    machine_ids = set()
+    for task in tasks:
+        if task.by_age and task.asset.machine_pk:
+            machine_ids.add(task.asset.machine_pk)
+    if not machine_ids:
+        return _Records(open_orders, last_orders, logs={}, not_renewing=set())
+
+    logs: dict[int | None, MachineLog] = {
+        log.machine.pk: log for log in read_logs(machine_ids, timezone.now())
+    }
+    not_renewing = Event.objects.filter(site=site, left_out__renewed=False).values_list("pk", flat=True)
+    return _Records(open_orders, last_orders, logs, set(not_renewing))
+
+
+def _next_due(task: Task, records: _Records) -> Due:
+    if task.stopped or task.asset.retired:
+        return Due(None)
+    last_order = records.last_orders.get(task.pk)
+    if not task.by_age:
+        return due_by_calendar(task, last_order)
+    log = records.logs.get(task.asset.machine_pk)
+    if log is None:
+        # The asset has become a group, which has no operating hours.
+        return Due(None)
+    return due_by_age(task, last_order, log, records.not_renewing)
+
+
 def _stays_overdue(task: Task, due: Due, order: Order) -> bool:
-    """A change of rhythm does not excuse what is overdue, unless the asset has yet to run its new interval."""
+    """Whether an overdue order keeps its date. Editing a task's interval does not excuse work that is overdue."""
     if due.day is None or not order.days_late or order.counted_from != due.counted_from:
         return False
-    return not task.by_age or order.due < due.day == task.resumed_on
+    if not task.by_age:
+        return True
+    # A task by age that is past its new interval too is due on the day of the edit. If its asset has not yet
+    # run the new interval, the order does move.
+    return due.day == task.resumed_on and order.due < due.day
 
 
-def _keep_order(task: Task, due: Due, order: Order | None, at_once: bool) -> None:
+def _update_orders(task: Task, due: Due, order: Order | None, *, at_once: bool) -> None:
+    """`order` is the task's open order, if it has one."""
     if order:
-        order.task, stored = task, Order.objects.filter(pk=order.pk)
-        if due.day and order.counted_from == due.counted_from:
-            saved(order, {"due": due.day, "grace_days": due.grace_days}, version=None)
-            missed = [*(day for day in order.missed if day < task.resumed_on), *due.missed]
-            if missed != order.missed:
-                stored.update(missed=missed)  # no edit, so that a form which is open on it still saves
+        # This saves a query for the task.
+        order.task = task
+        is_still_needed = due.day is not None and order.counted_from == due.counted_from
+        if is_still_needed:
+            _move_order(task, due, order)
             return
-        if _is_begun(order):
-            return  # for a person to close
-        at = _moot_since(task, due, order)
-        _lapse(stored, at, missed=missed_by(order, at.astimezone(task.site.zone).date() - timedelta(days=1)))
-    if due.day and (at_once or due.day <= task.site.today + timedelta(days=task.lead_days)):
+        if _has_been_started(order):
+            # Only a person may close an order that has work on it.
+            return
+        _lapse_order(task, due, order)
+    if due.day is None:
+        return
+    if at_once or due.day <= task.site.today + timedelta(days=task.lead_days):
         _raise_order(task, due)
 
 
-def _moot_since(task: Task, due: Due, order: Order) -> datetime:
-    """When its asset failed, or was renewed or retired. That may have been logged long after."""
+def _move_order(task: Task, due: Due, order: Order) -> None:
+    saved(order, {"due": due.day, "grace_days": due.grace_days}, version=None)
+    missed_under_earlier_timing = [day for day in order.missed if day < task.resumed_on]
+    missed = [*missed_under_earlier_timing, *due.missed]
+    if missed != order.missed:
+        # This leaves the order's version as it is, so that a form which is open on the order can still be saved.
+        Order.objects.filter(pk=order.pk).update(missed=missed)
+
+
+def _lapse_order(task: Task, due: Due, order: Order) -> None:
+    at = _needless_since(task, due, order)
+    day_before = at.astimezone(task.site.zone).date() - timedelta(days=1)
+    _lapse(Order.objects.filter(pk=order.pk), at, missed=missed_by(order, day_before))
+
+
+def _needless_since(task: Task, due: Due, order: Order) -> datetime:
+    """When the order's asset failed, or was renewed or retired. That may be long before it was logged."""
     now = timezone.now()
     if order.counted_from and due.counted_from and order.counted_from < due.counted_from:
         return min(due.counted_from, now)
-    return min(task.asset.retired or now, now)
+    if task.asset.retired:
+        return min(task.asset.retired, now)
+    return now
 
 
 def _lapse(orders: QuerySet[Order], at: datetime, **changes: Any) -> None:
+    """Closes those of the orders that are open, as no longer needed."""
     orders.filter(state=State.OPEN).update(state=State.LAPSED, closed=at, version=F("version") + 1, **changes)
 
 
-def _is_begun(order: Order) -> bool:
+def _has_been_started(order: Order) -> bool:
     return bool(order.ticked or order.work_hours or parts_used(order=order))
 
 
-def _raise_order(task: Task, due: Due) -> Order:
+def _raise_order(task: Task, due: Due) -> None:
     assert due.day is not None
-    return Order.objects.create(
+    assignee = task.assignee if task.assignee and task.assignee.is_active else None
+    Order.objects.create(
         site=task.site,
         asset=task.asset,
         task=task,
         title=task.title,
         renews=task.renews,
         checklist=task.checklist,
-        assignee=task.assignee if task.assignee and task.assignee.is_active else None,
+        assignee=assignee,
         due=due.day,
         grace_days=due.grace_days,
         counted_from=due.counted_from,

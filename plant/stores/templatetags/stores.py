@@ -15,22 +15,26 @@ register = template.Library()
 
 @register.filter
 def quantity(number: formats.Number | None, unit: str) -> str:
-    """Such as "3.4 kg"."""
+    """An exact quantity with its unit, such as "3.4 kg"."""
     return formats.NOTHING if number is None else with_unit(formats.exact(number), unit)
 
 
 @register.filter
 def about_quantity(number: formats.Number | None, unit: str) -> str:
+    """An estimated quantity with its unit, rounded to two significant figures."""
     return with_unit(formats.number(number, 2), unit)
 
 
 @register.filter
 def price(amount: formats.Number | None, currency: str = "") -> str:
-    """As money, but with all its decimals where it has more than two."""
+    """Like `money`, but a price that has more than two decimals keeps them all.
+
+    >>> price(Decimal("12.5")), price(Decimal("0.0035"))
+    ('12.50', '0.0035')
+    """
     if amount is None or Decimal(str(amount)) == Decimal(f"{amount:.2f}"):
         return formats.money(amount, currency)
-    figure = formats.exact(amount)
-    return f"{currency}\N{NO-BREAK SPACE}{figure}" if currency else figure
+    return formats.with_currency(formats.exact(amount), currency)
 
 
 @register.filter

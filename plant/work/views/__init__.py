@@ -1,0 +1,1 @@
+"""The pages of work orders, PM tasks and their calendars."""

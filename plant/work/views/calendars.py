@@ -1,7 +1,8 @@
-"""The month and the printable week: orders, and the tasks that have yet to raise theirs."""
+"""The month view and the printable week view. They show orders, and the future dates of tasks."""
 
 import calendar
 from collections import defaultdict
+from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
@@ -19,67 +20,103 @@ from plant.work.services import YEARS
 WEEK = timedelta(days=7)
 
 
-def _scope(request: SignedIn) -> dict[str, Any]:
+@dataclass(frozen=True)
+class _Scope:
+    """What the URL asks for, with `?site=` and `?day=`."""
+
+    visible_sites: list[Site]
+    # None means all the visible sites.
+    chosen_site: Site | None
+    today: date
+    # A day in the month or week to show.
+    day: date
+
+    @property
+    def shown_sites(self) -> list[Site]:
+        return [self.chosen_site] if self.chosen_site else self.visible_sites
+
+
+def _scope_of(request: SignedIn) -> _Scope:
     sites = list(Site.objects.visible_to(request.user).listed())
-    chosen = [site for site in sites if site.pk == id_parameter(request, "site")]
-    today = (chosen or sites)[0].today if sites else timezone.localdate()
+    sites_by_id: dict[int | None, Site] = {site.pk: site for site in sites}
+    chosen_site = sites_by_id.get(id_parameter(request, "site"))
+    if chosen_site:
+        today = chosen_site.today
+    elif sites:
+        today = sites[0].today
+    else:
+        today = timezone.localdate()
+    return _Scope(sites, chosen_site, today, day=_requested_day(request, default=today))
+
+
+def _requested_day(request: SignedIn, *, default: date) -> date:
     try:
         day = date.fromisoformat(request.GET.get("day", ""))
     except ValueError:
-        day = today
-    return {
-        "sites": sites,
-        "site": next(iter(chosen), None),
-        "within": chosen or sites,
-        "today": today,
-        "day": day if day.year in YEARS else today,
-    }
+        return default
+    return day if day.year in YEARS else default
 
 
 def _jobs_by_day(sites: list[Site], first: date, last: date) -> dict[date, list[Job]]:
+    """The orders from `first` to `last`, and the tasks on those of their dates that have no order yet."""
     jobs: dict[date, list[Job]] = defaultdict(list)
     orders = Order.objects.filter(site__in=sites)
     for order in orders.filter(due__range=(first, last), state__in=[State.OPEN, State.DONE]).for_listing():
         jobs[order.due].append(order)
-    raised = set(orders.open().values_list("task", flat=True))
-    for task in (
-        Task.objects.in_force()
-        .filter(site__in=sites, due__lte=last)
-        .select_related("asset__machine", "assignee", "site")
-    ):
+
+    tasks_with_an_order = set(orders.open().values_list("task", flat=True))
+    tasks = Task.objects.in_force().filter(site__in=sites, due__lte=last)
+    for task in tasks.select_related("asset__machine", "assignee", "site"):
         assert task.due is not None
-        later = occurrences(task, max(task.due, task.site.today, first - timedelta(days=1)), last)
-        for day in later if task.pk in raised else [task.due, *later]:
+        if task.pk not in tasks_with_an_order:
+            jobs[task.due].append(task)
+        after = max(task.due, task.site.today, first - timedelta(days=1))
+        for day in occurrences(task, after, last):
             jobs[day].append(task)
     return jobs
 
 
 def month(request: SignedIn) -> HttpResponse:
-    scope = _scope(request)
-    first = scope["day"].replace(day=1)
-    weeks = calendar.Calendar().monthdatescalendar(first.year, first.month)
-    jobs = _jobs_by_day(scope["within"], weeks[0][0], weeks[-1][-1])
-    context = {
-        "show": "month",
-        "weeks": [[(day, jobs[day]) for day in week] for week in weeks],
-        "earlier": first - timedelta(days=1),
-        "later": first + timedelta(days=31),
-    }
-    return render(request, "work/month.html", scope | context)
+    scope = _scope_of(request)
+    first_of_month = scope.day.replace(day=1)
+    weeks = calendar.Calendar().monthdatescalendar(first_of_month.year, first_of_month.month)
+    first_week, last_week = weeks[0], weeks[-1]
+    jobs = _jobs_by_day(scope.shown_sites, first_week[0], last_week[-1])
+    rows = []
+    for days in weeks:
+        rows.append([(day, jobs[day]) for day in days])
+    return _render(
+        request,
+        "work/month.html",
+        scope,
+        show="month",
+        weeks=rows,
+        earlier=first_of_month - timedelta(days=1),
+        later=first_of_month + timedelta(days=31),
+    )
 
 
 def week(request: SignedIn) -> HttpResponse:
-    scope = _scope(request)
-    monday = scope["day"] - timedelta(days=scope["day"].weekday())
+    """A week that is not over yet also lists the orders that are overdue from earlier weeks."""
+    scope = _scope_of(request)
+    monday = scope.day - timedelta(days=scope.day.weekday())
     days = [monday + timedelta(days=number) for number in range(7)]
-    jobs = _jobs_by_day(scope["within"], days[0], days[-1])
-    late = Order.objects.filter(site__in=scope["within"], due__lt=monday).overdue().for_listing()
-    context = {
-        "show": "week",
-        "days": [(day, jobs[day]) for day in days],
-        "late": late if days[-1] >= scope["today"] else [],
-        "monday": monday,
-        "earlier": monday - WEEK,
-        "later": monday + WEEK,
-    }
-    return render(request, "work/week.html", scope | context)
+    sunday = days[-1]
+    jobs = _jobs_by_day(scope.shown_sites, monday, sunday)
+    overdue = Order.objects.filter(site__in=scope.shown_sites, due__lt=monday).overdue().for_listing()
+    return _render(
+        request,
+        "work/week.html",
+        scope,
+        show="week",
+        days=[(day, jobs[day]) for day in days],
+        late=overdue if sunday >= scope.today else [],
+        monday=monday,
+        earlier=monday - WEEK,
+        later=monday + WEEK,
+    )
+
+
+def _render(request: SignedIn, template: str, scope: _Scope, **context: Any) -> HttpResponse:
+    context.update(sites=scope.visible_sites, site=scope.chosen_site, today=scope.today, day=scope.day)
+    return render(request, template, context)

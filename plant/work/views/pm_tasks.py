@@ -1,3 +1,5 @@
+"""The list of PM tasks, and the pages of one task."""
+
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -8,7 +10,7 @@ from django.views.decorators.http import require_POST
 from plant.accounts.access import SignedIn, for_engineers
 from plant.assets.models import Asset
 from plant.pages import actions
-from plant.pages.exports import Rows, export, wants_export
+from plant.pages.exports import Value, export, wants_export
 from plant.pages.forms import form_page, posted
 from plant.pages.paging import page_of
 from plant.work import services
@@ -21,92 +23,106 @@ from .orders import chosen_asset
 COLUMNS = ["site", "asset", "job", "every", "unit", "renews", "next_due", "assignee", "came_from", "stopped"]
 
 
-def visible_task(request: SignedIn, pk: int) -> Task:
-    return get_object_or_404(
-        Task.objects.visible_to(request.user).select_related("asset__machine", "site"), pk=pk
-    )
+def _visible_task(request: SignedIn, pk: int) -> Task:
+    tasks = Task.objects.visible_to(request.user).select_related("asset__machine", "site")
+    return get_object_or_404(tasks, pk=pk)
 
 
 def task_list(request: SignedIn) -> HttpResponseBase:
-    tasks = (
-        Task.objects.visible_to(request.user)
-        .select_related("site__root", "asset__machine", "assignee")
-        .order_by("stopped", "due", "pk")
-    )
-    if asset := chosen_asset(request):
+    """All the tasks, or those of the asset in `?asset=` and of everything under it."""
+    tasks = Task.objects.visible_to(request.user).select_related("site__root", "asset__machine", "assignee")
+    tasks = tasks.order_by("stopped", "due", "pk")
+    asset = chosen_asset(request)
+    if asset:
         tasks = tasks.filter(asset__in=Asset.objects.within(asset))
     if wants_export(request):
-        rows: Rows = (
-            [
-                each.site.asset.tag,
-                each.asset.tag,
-                each.title,
-                each.every,
-                each.unit,
-                each.renews,
-                each.due,
-                str(each.assignee or ""),
-                each.origin,
-                each.stopped,
-            ]
-            for each in tasks.iterator()
-        )
-        return export(request, "pm-tasks", COLUMNS, rows)
+        return export(request, "pm-tasks", COLUMNS, map(_export_row, tasks.iterator()))
     page = page_of(request, tasks)
-    listed = with_moves(list(page))
-    return render(
-        request, "work/tasks.html", {"page": page, "tasks": listed, "asset": asset, "show": "tasks"}
-    )
+    context = {"page": page, "tasks": with_moves(list(page)), "asset": asset, "show": "tasks"}
+    return render(request, "work/tasks.html", context)
+
+
+def _export_row(task: Task) -> list[Value]:
+    return [
+        task.site.asset.tag,
+        task.asset.tag,
+        task.title,
+        task.every,
+        task.unit,
+        task.renews,
+        task.due,
+        str(task.assignee) if task.assignee else "",
+        task.origin,
+        task.stopped,
+    ]
 
 
 def task_page(request: SignedIn, pk: int) -> HttpResponse:
-    task = visible_task(request, pk)
+    task = _visible_task(request, pk)
     recommendation = recommendations_for([task]).get(task.pk)
+    has_changed = recommendation is not None and not task.stopped and recommendation.has_changed_for(task)
     orders = Order.objects.filter(task=task).for_listing().order_by("-pk")
     context = {
         "task": task,
         "recommendation": recommendation,
-        "moved": recommendation and not task.stopped and recommendation.has_moved_from(task),
+        "moved": has_changed,
         "page": page_of(request, orders, size=20),
         "waiting": orders.open().first(),
-        "rivals": Task.objects.in_force().filter(asset=task.asset_id, renews=True).exclude(pk=pk)
-        if task.renews and not task.stopped
-        else [],
+        "rivals": _other_renewals(task),
     }
     return render(request, "work/task.html", context)
 
 
+def _other_renewals(task: Task) -> list[Task]:
+    """The page warns if another task renews the same asset, because one of the two is then wasted."""
+    if task.stopped or not task.renews:
+        return []
+    return list(Task.objects.in_force().filter(asset=task.asset_id, renews=True).exclude(pk=task.pk))
+
+
 @for_engineers
-def edit_task(request: SignedIn, pk: int | None = None) -> HttpResponse:
-    task = visible_task(request, pk) if pk else Task()
-    if not pk and (asset := chosen_asset(request)):
-        task.asset = asset
+def add_task(request: SignedIn) -> HttpResponse:
+    asset = chosen_asset(request)
+    task = Task(asset=asset) if asset else Task()
+    return _task_form(request, task, title=_("New PM task"), back=reverse("tasks"))
+
+
+@for_engineers
+def edit_task(request: SignedIn, pk: int) -> HttpResponse:
+    task = _visible_task(request, pk)
+    return _task_form(request, task, title=task.title, back=task.get_absolute_url())
+
+
+def _task_form(request: SignedIn, task: Task, *, title: str, back: str) -> HttpResponse:
+    form = TaskForm(posted(request), task, user=request.user)
     return form_page(
-        request,
-        TaskForm(posted(request), task, user=request.user),
-        lambda values: services.save_task(task=task, **values),
-        title=task.title or _("New PM task"),
-        back=task.get_absolute_url() if pk else reverse("tasks"),
+        request, form, lambda values: services.save_task(task=task, **values), title=title, back=back
     )
 
 
 @for_engineers
 @require_POST
 def act(request: SignedIn, pk: int) -> HttpResponse:
-    task, action = visible_task(request, pk), request.POST.get("do")
-    recommendation = recommendations_for([task]).get(task.pk)
-    if action in ("follow", "keep") and (
-        recommendation is None or request.POST.get("seen") != recommendation.text
-    ):
-        messages.error(request, _("That has changed again since you opened this page. Check it once more."))
+    """Handles the buttons on a task's page. The field `do` says which one was pressed."""
+    task = _visible_task(request, pk)
+    action = request.POST.get("do")
+    if action in ("follow", "keep"):
+        _answer_recommendation(request, task, follow=action == "follow")
         return redirect(task)
     with actions.reporting(request, _("Saved.")):
         if action == "raise":
             return redirect(services.raise_now(task=task))
-        if recommendation and action in ("follow", "keep"):
-            services.answer_recommendation(
-                task=task, recommendation=recommendation, follow=action == "follow"
-            )
-        elif action in ("stop", "resume"):
+        if action in ("stop", "resume"):
             services.save_task(task=task, stopped=action == "stop")
     return redirect(task)
+
+
+def _answer_recommendation(request: SignedIn, task: Task, *, follow: bool) -> None:
+    """The answer counts only for the recommendation that the page showed, whose text is in the field `seen`."""
+    recommendation = recommendations_for([task]).get(task.pk)
+    if recommendation is None or request.POST.get("seen") != recommendation.text:
+        problem = _("The recommendation has changed again since you opened this page. Check it once more.")
+        messages.error(request, problem)
+        return
+    with actions.reporting(request, _("Saved.")):
+        services.answer_recommendation(task=task, recommendation=recommendation, follow=follow)

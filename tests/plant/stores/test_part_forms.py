@@ -50,7 +50,9 @@ def test_the_ledger_gives_the_stock_and_keeps_its_part(engineer, kit):
     assert all(
         words in page for words in ("Stock 7 3 on order", "\N{MINUS SIGN}2 Receipt", "From Acme +5", "= 4")
     )
-    assert "It has a ledger" in text_of(submit(engineer, reverse("part-edit", args=[kit.pk]), "Delete"))
+    assert "This part has a ledger" in text_of(
+        submit(engineer, reverse("part-edit", args=[kit.pk]), "Delete")
+    )
 
 
 def test_a_part_with_no_ledger_can_be_deleted(engineer, kit):

@@ -139,13 +139,13 @@ def test_a_stopped_task_or_a_retired_asset_raises_nothing_and_misses_nothing(tra
 @pytest.mark.parametrize(
     ("every", "unit", "field"), [(1.5, "weeks", "every"), (0, "days", "every"), (100, "hours", "unit")]
 )
-def test_a_rhythm_that_cannot_be_is_refused(site, every, unit, field):
+def test_an_interval_that_cannot_be_is_refused(site, every, unit, field):
     with pytest.raises(ValidationError) as refusal:
         task_on(site.asset, every, unit)
     assert (list(refusal.value.message_dict), Task.objects.count()) == ([field], 0)
 
 
-def test_a_change_of_rhythm_neither_excuses_nor_rewrites_the_past(travel, pump):
+def test_a_change_of_interval_neither_excuses_nor_rewrites_the_past(travel, pump):
     def not_done():
         return compliance_of(Order.objects.all(), date(2024, 1, 1), date(2024, 4, 10)).not_done
 

@@ -85,7 +85,7 @@ def test_parts_that_were_all_set_to_zero_are_not_expected_again(engineer, site, 
     address = order_on(seal, renews=True).get_absolute_url()
 
     submit(engineer, address, "Save for now", **{f"parts-part_{kit.pk}": 0})
-    assert "Done, and it is in the log." in text_of(submit(engineer, address, "Complete"))
+    assert "The order is done, and the job is in the log." in text_of(submit(engineer, address, "Complete"))
     assert Part.objects.with_stock().get().stock == 10
     assert "\N{MINUS SIGN}0" not in text_of(engineer.get(kit.get_absolute_url()))
 

@@ -1,3 +1,5 @@
+"""The `import_parts` command."""
+
 from plant.transfer.command import ImportCommand
 from plant.transfer.models import Subject
 
