@@ -19,6 +19,8 @@ from tests.cases import DATA
 from tests.processes import make_disposable
 from tests.records import PASSWORD, at, run
 
+pytest_plugins = ["tests.installations"]
+
 hypothesis.settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=60, database=None
 )

@@ -1,12 +1,15 @@
+"""Fixtures for the tests that run Rawat as separate processes: a data folder, and an outside database."""
+
 import os
 import subprocess
 
 import pytest
 from filelock import FileLock
 
+from plant.server.embedded import embedded_database
 from tests.cases import DATA
-from tests.plant.server.outside import outside_cluster
-from tests.processes import command, started
+from tests.outside_database import outside_cluster
+from tests.processes import command, make_disposable, started
 
 
 @pytest.fixture(scope="session")
@@ -29,6 +32,8 @@ def first_run(tmp_path_factory):
     with FileLock(closed / "lock"):
         if not (closed / "ready").exists():
             with started(folder, "serve", "--port", 0, "--no-worker", LANG="xx_XX.UTF-8"):
+                with embedded_database(folder) as url:
+                    make_disposable(url)
                 for name in ("assets", "log"):
                     result = command(folder, f"import_{name}", DATA / f"workshop/{name}.csv")
                     assert result.returncode == 0, result.stderr

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import psycopg
 
-from plant.server import postgres
+from plant.server.embedded.cluster import Cluster
+from tests.processes import make_disposable
 
 
-class OutsideCluster(postgres.Cluster):
+class OutsideCluster(Cluster):
     """Debian's PostgreSQL where it is installed, and else the embedded programs."""
 
     def programs(self):
@@ -35,8 +36,9 @@ def outside_cluster():
     folder.chmod(0o755)  # older versions look their folder up by its path
     cluster = OutsideCluster(folder / "postgres")
     cluster.create("secret")
-    cluster.start()
+    port = cluster.start()
     try:
+        make_disposable(f"postgresql://rawat:secret@127.0.0.1:{port}/postgres")
         yield cluster
     finally:
         cluster.stop()

@@ -3,13 +3,12 @@
 pytest.toml loads this as a plugin, so it applies before anything else is imported, and to the doctests too.
 """
 
-import gc
 import os
 import sys
 
 import pytest
 
-from plant.server.cores import collect_seldom
+from plant.server.memory import collect_garbage_seldom, keep_loaded_objects
 
 # A quick run leaves out a test that uses one of these fixtures, directly or through another fixture.
 FIXTURES_OF_FULL_RUN = {"browser", "live_server", "first_run", "outside_server"}
@@ -21,7 +20,7 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
 # The tests' processes already fill the cores, so NumPy's own threads would only compete with them.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-collect_seldom()
+collect_garbage_seldom()
 
 
 def pytest_addoption(parser):
@@ -45,8 +44,7 @@ def is_quick(test):
 
 
 def pytest_collection_finish():
-    # Modules and collected tests last to the end, so the garbage collector need not look at them again.
-    gc.freeze()
+    keep_loaded_objects()
 
 
 def pytest_terminal_summary(terminalreporter, config):

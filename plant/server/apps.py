@@ -1,6 +1,6 @@
 from django.apps import AppConfig
 
-from .migrating import speed_up_migrations
+from .database.migrating import speed_up_migrations
 
 
 class ServerConfig(AppConfig):

@@ -1,3 +1,5 @@
+"""What every template may know about the installation."""
+
 from typing import Any
 
 from django.conf import settings
@@ -7,5 +9,5 @@ from .models import is_demo
 
 
 def installation(request: HttpRequest) -> dict[str, Any]:
-    # The function, not its result: a template calls it only if it shows the banner.
+    """`is_demo` is passed as a function, so that only a page which shows the demo's banner makes its query."""
     return {"is_demo": is_demo, "offers_demo_sign_in": settings.DEMO}

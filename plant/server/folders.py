@@ -21,26 +21,35 @@ def is_root() -> bool:
 
 
 def data_folder(*, demo: bool = False) -> Path:
-    if chosen := os.environ.get("RAWAT_DATA_DIR"):
+    """The folder for the embedded database, the secret key and the static files. The demo has its own."""
+    chosen = os.environ.get("RAWAT_DATA_DIR")
+    if chosen:
         return Path(chosen).expanduser().resolve()
     name = "rawat-demo" if demo else "rawat"
-    return Path("/var/lib", name) if is_root() else platformdirs.user_data_path(name, appauthor=False)
+    if is_root():
+        return Path("/var/lib", name)
+    return platformdirs.user_data_path(name, appauthor=False)
 
 
 def kept_secret(path: Path) -> str:
     """The random secret in `path`, made on first use and readable by its owner alone."""
     if not path.exists():
-        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        descriptor, draft = tempfile.mkstemp(dir=path.parent)
-        with os.fdopen(descriptor, "w") as file:
-            file.write(secrets.token_urlsafe(48))
-            file.flush()
-            os.fsync(descriptor)
-        try:
-            # Unlike a rename, a link fails when another process got there first.
-            path.hardlink_to(draft)
-        except OSError:
-            if not path.exists():
-                Path(draft).replace(path)
-        Path(draft).unlink(missing_ok=True)
+        _write_new_secret(path)
     return path.read_text().strip()
+
+
+def _write_new_secret(path: Path) -> None:
+    """If two processes do this at once, the secret of the first one stays."""
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    descriptor, draft = tempfile.mkstemp(dir=path.parent)
+    with os.fdopen(descriptor, "w") as file:
+        file.write(secrets.token_urlsafe(48))
+        file.flush()
+        os.fsync(descriptor)
+    try:
+        # Unlike a rename, a link fails when another process got there first.
+        path.hardlink_to(draft)
+    except OSError:
+        if not path.exists():  # this file system has no links
+            Path(draft).replace(path)
+    Path(draft).unlink(missing_ok=True)

@@ -1,3 +1,5 @@
+"""Facts about this installation as a whole."""
+
 import secrets
 
 from django.db import models
@@ -8,7 +10,7 @@ MARK_LENGTH = 8
 
 
 class Installation(models.Model):
-    """Facts about this database as a whole. There is at most one row."""
+    """Says whether this database holds the demo. There is at most one row."""
 
     is_demo = models.BooleanField(default=False)
 
@@ -36,8 +38,11 @@ class InstallationMark(models.Model):
 
 
 def installation_mark() -> str:
-    return InstallationMark.objects.get_or_create(pk=1)[0].letters
+    """This installation's letters. They are made on first use."""
+    mark, _created = InstallationMark.objects.get_or_create(pk=1)
+    return mark.letters
 
 
 def is_demo() -> bool:
+    """Whether this database holds the demo plants, and no real records."""
     return Installation.objects.filter(is_demo=True).exists()

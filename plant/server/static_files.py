@@ -1,6 +1,7 @@
 """Gathers and compresses the static files into the data folder, when they have changed."""
 
 import hashlib
+from operator import itemgetter
 from pathlib import Path
 
 from django.conf import settings
@@ -14,19 +15,27 @@ UNUSED = ["ext", "htmax-*", "htmx-4*", "htmx-2.js", "django-htmx.js", "redoc*", 
 
 
 class Storage(CompressedManifestStaticFilesStorage):  # type: ignore[misc]
-    # No file refers to another, apart from source maps, which are left out.
+    """Compresses each file and puts a digest in its name, so that browsers may keep it for ever."""
+
+    # No file refers to another, apart from source maps, which are left out. So no reference needs rewriting.
     patterns = ()
 
 
 def collect() -> None:
-    digest = hashlib.sha256()
-    for finder in get_finders():
-        for name, storage in sorted(finder.list(UNUSED), key=lambda found: found[0]):
-            digest.update(name.encode() + Path(storage.path(name)).read_bytes())
+    """Runs Django's `collectstatic`, unless the data folder already has these very files."""
     root = Path(settings.STATIC_ROOT)
     root.mkdir(parents=True, exist_ok=True)
-    stamp = root / f".{digest.hexdigest()}"
+    stamp = root / f".{_digest_of_sources()}"
     with FileLock(root.with_suffix(".lock")):
         if not stamp.exists():
             call_command("collectstatic", interactive=False, clear=True, ignore_patterns=UNUSED, verbosity=0)
             stamp.touch()
+
+
+def _digest_of_sources() -> str:
+    digest = hashlib.sha256()
+    for finder in get_finders():
+        for name, storage in sorted(finder.list(UNUSED), key=itemgetter(0)):
+            digest.update(name.encode())
+            digest.update(Path(storage.path(name)).read_bytes())
+    return digest.hexdigest()

@@ -1,4 +1,4 @@
-"""Housekeeping on the queue."""
+"""Periodic jobs that keep the queue and the sessions tidy."""
 
 from django.core.management import call_command
 from procrastinate import exceptions, jobs
@@ -10,7 +10,7 @@ KEEP_FAILED_JOBS_HOURS = 24 * 14
 @app.periodic(cron="* * * * *")
 @app.task(name="retry_stalled_jobs")
 async def retry_stalled_jobs(timestamp: int) -> None:
-    """A killed worker's job stays marked as running until someone puts it back."""
+    """Puts the jobs of killed workers back on the queue. They would otherwise stay marked as running."""
     for job in await app.job_manager.get_stalled_jobs():
         try:
             await app.job_manager.retry_job(job)

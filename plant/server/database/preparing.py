@@ -8,29 +8,23 @@ from django.db import ProgrammingError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
-from .backups import back_up, own_apps, unknown_migrations
-from .postgres import SetUpError
+from plant.server.backups.tables import MigrationKey, own_apps, unknown_migrations
+from plant.server.backups.writing import back_up
+from plant.server.errors import SetUpError
 
 _PREPARING_LOCK = 0x5241574154  # "RAWAT"
 
 
 def prepare(*, is_embedded: bool) -> None:
-    """Commands that start together take turns here. An outside database is its owner's to back up."""
+    """Runs any new migrations, and loads the demo if it was asked for.
+
+    Commands that start together take turns here. An embedded database is backed up before an upgrade. The owner
+    of an outside database has to do that themselves.
+    """
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [_PREPARING_LOCK])
     try:
-        executor = MigrationExecutor(connection)
-        applied = set(executor.loader.applied_migrations)
-        if newer := unknown_migrations({key for key in applied if key[0] in own_apps()}):
-            raise SetUpError(
-                f"These records were last opened by a newer Rawat (they have {'.'.join(newer[0])}). "
-                "Upgrade Rawat; nothing was changed."
-            )
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            if applied and is_embedded:
-                _back_up_first()
-            print("Preparing the database", file=sys.stderr)
-            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+        _migrate(back_up_first=is_embedded)
         if settings.DEMO:
             call_command("load_demo")
     except (CommandError, ProgrammingError) as error:
@@ -39,7 +33,31 @@ def prepare(*, is_embedded: bool) -> None:
         connection.close()  # frees the lock, whatever state the connection is in
 
 
-def _back_up_first() -> None:
+def _migrate(*, back_up_first: bool) -> None:
+    executor = MigrationExecutor(connection)
+    applied = set(executor.loader.applied_migrations)
+    _refuse_newer_records(applied)
+    pending = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    if not pending:
+        return
+    if applied and back_up_first:
+        _back_up_before_upgrade()
+    print("Preparing the database", file=sys.stderr)
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+
+
+def _refuse_newer_records(applied: set[MigrationKey]) -> None:
+    apps = own_apps()
+    unknown = unknown_migrations({(app, name) for app, name in applied if app in apps})
+    if unknown:
+        app, name = unknown[0]
+        raise SetUpError(
+            f"These records were last opened by a newer Rawat (they have the migration {app}.{name}). "
+            "Upgrade Rawat; nothing was changed."
+        )
+
+
+def _back_up_before_upgrade() -> None:
     path = settings.DATA_DIR / "backups" / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.zip"
     print(f"Backing up to {path}", file=sys.stderr)
     try:

@@ -1,7 +1,7 @@
-"""The embedded database: one server that all running commands share, and that stops after the last.
+"""Shares one embedded server between all running commands, and stops it after the last of them.
 
-Each command holds a lock file of its own. The system frees a lock when its holder dies, however it dies,
-so the locks that are held are exactly the commands that still need the server.
+Each command holds a lock file of its own. The system frees a lock when its holder dies, however it dies.
+So the locks that are held are exactly the commands that still need the server.
 """
 
 import contextlib
@@ -14,9 +14,11 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from .connecting import connect_when_ready
-from .folders import kept_secret
-from .postgres import SUPERUSER, Cluster, SetUpError
+from plant.server.database.connecting import connect_when_ready
+from plant.server.errors import SetUpError
+from plant.server.folders import kept_secret
+
+from .cluster import SUPERUSER, Cluster
 
 DATABASE = "rawat"
 logger = logging.getLogger(__name__)
@@ -25,29 +27,33 @@ logger = logging.getLogger(__name__)
 @contextlib.contextmanager
 def embedded_database(data_folder: Path) -> Iterator[str]:
     """Yields the database's URL, and keeps its server running meanwhile."""
-    holders = data_folder / "locks"
+    locks_folder = data_folder / "locks"
     data_folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    holders.mkdir(exist_ok=True)
-    gate = FileLock(data_folder / "postgres.lock")
-    hold = FileLock(holders / uuid.uuid4().hex)
+    locks_folder.mkdir(exist_ok=True)
+    # Only the command that holds this lock may start or stop the server.
+    control_lock = FileLock(data_folder / "postgres.lock")
+    own_lock = FileLock(locks_folder / uuid.uuid4().hex)
     cluster = Cluster(data_folder / "postgres")
-    leaving = threading.Event()
+    finished = threading.Event()
     try:
-        with gate:
-            hold.acquire()
-            server = _start(cluster)
-        threading.Thread(target=_watch, args=(cluster, gate, leaving), daemon=True).start()
-        yield f"{server}/{DATABASE}"
+        with control_lock:
+            own_lock.acquire()
+            server_url = _ensure_running(cluster)
+        threading.Thread(
+            target=_restart_if_stopped, args=(cluster, control_lock, finished), daemon=True
+        ).start()
+        yield f"{server_url}/{DATABASE}"
     finally:
-        leaving.set()
-        with gate:
-            hold.release()
-            if not _still_held(holders):
+        finished.set()
+        with control_lock:
+            own_lock.release()
+            if not _is_any_lock_held(locks_folder):
                 cluster.stop()
 
 
-def _start(cluster: Cluster) -> str:
-    password_file, port_file = (cluster.folder.with_name(f"postgres-{name}") for name in ("password", "port"))
+def _ensure_running(cluster: Cluster) -> str:
+    """Creates the cluster, starts it and creates the database, as far as needed. Returns the server's URL."""
+    password_file = cluster.folder.with_name("postgres-password")
     if not cluster.folder.exists():
         print(f"Creating the database in {cluster.folder.parent}", file=sys.stderr)
         cluster.create(kept_secret(password_file))
@@ -57,32 +63,44 @@ def _start(cluster: Cluster) -> str:
 
     port = cluster.running_port()
     if port is None:
-        # The same port as before, so that commands which outlived a killed server find the new one.
-        before = port_file.read_text() if port_file.exists() else ""
-        port = cluster.start(int(before) if before.isdecimal() else None)
-        port_file.write_text(str(port))
+        port = _start_on_last_port(cluster)
 
-    server = f"postgresql://{SUPERUSER}:{kept_secret(password_file)}@127.0.0.1:{port}"
-    with connect_when_ready(f"{server}/postgres", patience=60) as connection:
-        if not connection.execute("SELECT 1 FROM pg_database WHERE datname = %s", [DATABASE]).fetchone():
+    server_url = f"postgresql://{SUPERUSER}:{kept_secret(password_file)}@127.0.0.1:{port}"
+    with connect_when_ready(f"{server_url}/postgres", wait_seconds=60) as connection:
+        existing = connection.execute("SELECT 1 FROM pg_database WHERE datname = %s", [DATABASE])
+        if existing.fetchone() is None:
             connection.execute(f"CREATE DATABASE {DATABASE}")
-    return server
+    return server_url
 
 
-def _watch(cluster: Cluster, gate: FileLock, leaving: threading.Event) -> None:
-    while not leaving.wait(1):
-        if cluster.running_port() is None:
-            with gate:
-                if not leaving.is_set() and cluster.running_port() is None:
-                    logger.warning("The database has stopped. Starting it again.")
-                    try:
-                        _start(cluster)
-                    except (SetUpError, OSError) as error:
-                        logger.error("%s", error)
+def _start_on_last_port(cluster: Cluster) -> int:
+    """Keeps the port if it is free, so that commands which outlived a killed server find the new one."""
+    port_file = cluster.folder.with_name("postgres-port")
+    last_port = port_file.read_text() if port_file.exists() else ""
+    port = cluster.start(int(last_port) if last_port.isdecimal() else None)
+    port_file.write_text(str(port))
+    return port
 
 
-def _still_held(holders: Path) -> bool:
-    for path in list(holders.iterdir()):
+def _restart_if_stopped(cluster: Cluster, control_lock: FileLock, finished: threading.Event) -> None:
+    """Looks at the server every second, until the command has finished."""
+    while not finished.wait(1):
+        if cluster.running_port() is not None:
+            continue
+        with control_lock:
+            # Another command may have started the server while this one waited for the lock.
+            if finished.is_set() or cluster.running_port() is not None:
+                continue
+            logger.warning("The database has stopped. Starting it again.")
+            try:
+                _ensure_running(cluster)
+            except (SetUpError, OSError) as error:
+                logger.error("%s", error)
+
+
+def _is_any_lock_held(locks_folder: Path) -> bool:
+    """Also deletes the free locks that it comes across."""
+    for path in list(locks_folder.iterdir()):
         try:
             with FileLock(path, blocking=False):
                 pass

@@ -1,10 +1,12 @@
+"""`rawat restore`: brings a backup back."""
+
 from pathlib import Path
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
 from plant.server import command
-from plant.server.backups import restore
+from plant.server.backups.restoring import restore
 
 
 class Command(command.Command):

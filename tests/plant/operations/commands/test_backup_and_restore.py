@@ -1,6 +1,5 @@
 import io
 import json
-import uuid
 import zipfile
 
 import psycopg
@@ -10,10 +9,7 @@ from django.db import connection
 
 from plant.assets.models import Site
 from plant.downtime.models import Event
-from plant.server.backups import own_apps
-from plant.server.connecting import connect_when_ready
-from plant.server.embedded import embedded_database
-from plant.server.postgres import SetUpError
+from plant.server.backups.tables import own_apps
 from tests.processes import command
 from tests.records import log, run
 from tests.routes import whole_plant
@@ -114,35 +110,3 @@ def test_a_backup_replaces_only_an_earlier_one_and_not_with_nothing(transactiona
     with pytest.raises(CommandError, match="has no site"):
         run("backup", kept)
     assert (letter.read_text(), link.is_symlink(), kept.read_bytes()) == ("Dear all", True, before)
-
-
-def test_a_database_in_another_encoding_is_refused(database_url):
-    with psycopg.connect(database_url, autocommit=True) as server:
-        name = f"latin_{uuid.uuid4().hex}"
-        server.execute(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING 'SQL_ASCII' LOCALE 'C'")
-        try:
-            with pytest.raises(SetUpError, match="in UTF8"):
-                connect_when_ready(f"{database_url.rpartition('/')[0]}/{name}", patience=0)
-        finally:
-            server.execute(f"DROP DATABASE {name}")
-
-
-def test_an_upgrade_backs_up_first_that_backup_is_migrated_and_newer_records_are_refused(
-    transactional_db, folder
-):
-    with embedded_database(folder) as url, psycopg.connect(url, autocommit=True) as database:
-        # As a release would have left it that had no RCM studies yet.
-        assert command(folder, "migrate", "rcm", "zero").returncode == 0
-        assert "Backing up" in command(folder, "report").stderr
-
-        database.execute(
-            "INSERT INTO django_migrations (app, name, applied) VALUES ('assets', '9999_later', now())"
-        )
-        refused = command(folder, "report")
-        assert (refused.returncode, "newer Rawat" in refused.stderr) == (1, True)
-
-    run("restore", *folder.glob("backups/*.zip"))
-    assert (
-        Site.objects.get().assets.filter(tag="PRESS").exists(),
-        "rcm_study" in connection.introspection.table_names(),
-    ) == (True, True)

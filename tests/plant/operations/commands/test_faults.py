@@ -7,7 +7,7 @@ import psycopg
 
 from plant.server.embedded import embedded_database
 from tests.cases import assert_agrees
-from tests.plant.server.loggers import Loggers
+from tests.plant.operations.commands.loggers import Loggers
 from tests.processes import command, eventually, postmaster, started
 
 

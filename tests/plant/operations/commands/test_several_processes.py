@@ -15,8 +15,8 @@ import yaml
 from plant.transfer.pages.views import SMALL_FILE_BYTES
 from reliability.analysis.tasks import BLOCK
 from tests.cases import assert_agrees
-from tests.plant.server.loggers import Loggers
-from tests.plant.server.outside import outside_cluster
+from tests.outside_database import outside_cluster
+from tests.plant.operations.commands.loggers import Loggers
 from tests.processes import ROOT, Visitor, command, eventually, is_running, postmaster, started
 from tests.records import PASSWORD
 
