@@ -2,6 +2,8 @@
 
 The names in `__all__` are public and keep working in later releases; the modules behind them are not.
 Times are in any one unit, and results come back in that unit.
+
+Each folder uses only those before it: `distributions`, then `estimation` and `replacement`, then `systems`.
 """
 
 from .distributions.base.law import Law

@@ -1,4 +1,4 @@
-"""The renewal function: the failures to expect by a time, when each is followed by a new start."""
+"""The renewal function: the number of failures to expect by a time, if each failure is followed by a new part."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,8 @@ from reliability.methods.distributions.base.law import Law
 def renewal_curve(law: Law, end: float, steps: int = 400) -> tuple[Floats, Floats]:
     """Evenly spaced times up to `end`, and the expected failures by each.
 
-    It solves F(t) = integral of R(t - x) dH(x), with H straight within a step and R integrated exactly.
+    It solves F(t) = integral of R(t - x) dH(x) for the renewal function H. Within a step, H is taken to be a
+    straight line, and R is integrated exactly.
     """
     times = np.linspace(0, end, steps + 1)
     mean_survival = np.diff(law.mean_life_up_to(times)) / (end / steps)
@@ -23,7 +24,16 @@ def renewal_curve(law: Law, end: float, steps: int = 400) -> tuple[Floats, Float
 
 
 def renewal_function(law: Law, time: ArrayLike) -> Floats:
+    """The number of failures to expect by each time.
+
+    >>> from reliability.methods import Exponential
+    >>> renewal_function(Exponential(rate=0.01), [0, 250]).round(3).tolist()
+    [0.0, 2.5]
+    """
     times = floats(time)
-    return floats([renewal_curve(law, each)[1][-1] if each > 0 else 0.0 for each in times.ravel()]).reshape(
-        times.shape
-    )
+    failures = np.zeros(times.shape)
+    for index, end in np.ndenumerate(times):
+        if end > 0:
+            _times, curve = renewal_curve(law, end)
+            failures[index] = curve[-1]
+    return failures

@@ -46,12 +46,7 @@ class Family(Generic[LawT]):
 
     def __post_init__(self) -> None:
         law = self.law
-        if inspect.isabstract(law):
-            raise TypeError(f"{law.__name__} must define {', '.join(sorted(law.__abstractmethods__))}")
-        if "family" not in vars(law) or "parameters" not in vars(law):
-            raise TypeError(f"{law.__name__} must set `family` and `parameters`")
-        if [each.name for each in law.parameters] != [each.name for each in fields(law)]:
-            raise TypeError(f"{law.__name__} must be a dataclass with one field for each of its `parameters`")
+        _check_class(law)
         if self.fits_location and LOCATION not in law.parameters:
             raise TypeError(f"{self.name} fits a location, but {law.__name__} has none")
         if self.location_scale is None and len(law.required_parameters()) != 2:
@@ -67,3 +62,12 @@ class Family(Generic[LawT]):
     def paper_for(self, law: LawT) -> Paper:
         """The probability paper on which this fitted distribution is a straight line."""
         return self.paper if isinstance(self.paper, Paper) else self.paper(law)
+
+
+def _check_class(law: type[Law]) -> None:
+    if inspect.isabstract(law):
+        raise TypeError(f"{law.__name__} must define {', '.join(sorted(law.__abstractmethods__))}")
+    if "family" not in vars(law) or "parameters" not in vars(law):
+        raise TypeError(f"{law.__name__} must set `family` and `parameters`")
+    if [each.name for each in law.parameters] != [each.name for each in fields(law)]:
+        raise TypeError(f"{law.__name__} must be a dataclass with one field for each of its `parameters`")
