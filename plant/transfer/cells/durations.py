@@ -16,7 +16,8 @@ from .times import elapsed_in, plain
 
 MAX_SECONDS = 100_000 * 3600
 MAX_LENGTH = 60
-# Days come before it as in "1 day, 2:30:00", as in Oracle's "+01 02:30:00", or as in .NET's "1.02:30:00".
+_SECONDS_IN_FIXED_FORMS = SECONDS_IN | {"weeks": 7 * SECONDS_IN["days"]}
+# Hours and minutes. Days may come first, as in "1 day, 2:30:00", Oracle's "+01 02:30:00" or .NET's "1.02:30:00".
 _CLOCK = re.compile(
     r"(?P<sign>[-+]?)"
     r"(?:(?P<days>[0-9]{1,9})(?: ?(?P<day_word>[^\W\d]+)\.?,? |[ .](?=[0-9]{2}:[0-9]{2}:)))?"
@@ -24,24 +25,32 @@ _CLOCK = re.compile(
     r"(?: ?(?P<hour_word>[^\W\d]+)\.?)?"
 )
 _AMOUNT = r"[0-9]{1,9}(?:[.,][0-9]+)?"
-# Years and months have no fixed length, so only none of them will do.
+# ISO 8601, as in PT1H30M. Years and months have no fixed length, so they must be zero.
 _ISO = re.compile(
     rf"(?P<sign>-?)p(?=.*[0-9])(?:0y)?(?:0m)?(?:(?P<weeks>{_AMOUNT})w)?(?:(?P<days>{_AMOUNT})d)?"
     rf"(?:t(?:(?P<hours>{_AMOUNT})h)?(?:(?P<minutes>{_AMOUNT})m)?(?:(?P<seconds>{_AMOUNT})s)?)?"
 )
-_PART = re.compile(r"(-?[0-9][0-9.,]*)\s*([^\W\d]*)(?:\(s\))?\.?[\s,]*")
+_AMOUNT_WITH_UNIT = re.compile(r"(-?[0-9][0-9.,]*)\s*([^\W\d]*)(?:\(s\))?\.?[\s,]*")
 
 
 def is_duration(cell: Cell) -> bool:
+    """Whether the cell can be a length of time.
+
+    >>> is_duration("2 jam 30 menit"), is_duration("1:30"), is_duration("belt torn")
+    (True, True, False)
+    """
     if is_number(cell) or elapsed_in(cell) is not None:
         return True
     if not isinstance(cell, str) or len(cell) >= MAX_LENGTH:
         return False
-    return _fixed_seconds(cell) is not None or bool(_parts(cell))
+    return _fixed_seconds(cell) is not None or bool(_amounts_with_units(cell))
 
 
 def seconds_in(cell: Cell, numbers: Numbers, unit: Callable[[], str]) -> int | None:
-    """`unit` is called only for a bare number above zero, since only that needs one."""
+    """The duration in a cell, or None if the cell is empty.
+
+    `unit` gives the unit of the column. It may ask the user, so it is called only for a bare number above zero.
+    """
     if is_empty(cell):
         return None
     seconds = _seconds(cell, numbers, unit)
@@ -57,21 +66,27 @@ def _seconds(cell: Cell, numbers: Numbers, unit: Callable[[], str]) -> float | D
     if is_number(cell):
         amount = numbers.read(cell) or Decimal()
         return amount * SECONDS_IN[unit()] if amount > 0 else amount
-    if (elapsed := elapsed_in(cell)) is not None:
+    elapsed = elapsed_in(cell)
+    if elapsed is not None:
         return elapsed.total_seconds()
     if not is_duration(cell):
         raise CellError(_("%(value)s is not a length of time.") % {"value": quoted(text_of(cell))})
-    if (seconds := _fixed_seconds(str(cell))) is not None:
+    seconds = _fixed_seconds(str(cell))
+    if seconds is not None:
         return seconds
     total = Decimal()
-    for number, name in _parts(str(cell)):
+    for number, name in _amounts_with_units(str(cell)):
         total += (numbers.read(number) or 0) * SECONDS_IN[name]
     return total
 
 
 @functools.lru_cache(maxsize=8192)
 def _fixed_seconds(text: str) -> float | None:
-    """Of the forms that need no decimal mark from the rest of the column, such as 1:30 and PT1H30M."""
+    """Reads the forms that need no decimal mark from the rest of the column. Other text gives None.
+
+    >>> _fixed_seconds("1:30"), _fixed_seconds("PT1H30M")
+    (5400.0, 5400.0)
+    """
     text = plain(text)
     match = _CLOCK.fullmatch(text) or _ISO.fullmatch(text)
     if match is None:
@@ -81,26 +96,40 @@ def _fixed_seconds(text: str) -> float | None:
         if found.get(group) and UNITS_IN_CELLS.get(fold(found[group])) != name:
             return None
     seconds = 0.0
-    for name, length in {**SECONDS_IN, "weeks": 7 * SECONDS_IN["days"]}.items():
-        seconds += float((found.get(name) or "0").replace(",", ".")) * length
+    for name, length in _SECONDS_IN_FIXED_FORMS.items():
+        if found.get(name):
+            seconds += float(found[name].replace(",", ".")) * length
     return -seconds if match["sign"] == "-" else seconds
 
 
 @functools.lru_cache(maxsize=8192)
-def _parts(text: str) -> tuple[tuple[str, str], ...]:
-    """The numbers and units in text such as "2 jam 30 menit" or "1h30"."""
+def _amounts_with_units(text: str) -> tuple[tuple[str, str], ...]:
+    """Each number in the text with its unit, or nothing if the text holds anything else.
+
+    >>> _amounts_with_units("1h30")
+    (('1', 'hours'), ('30', 'minutes'))
+    """
     text = " ".join(word for word in plain(text).split() if word not in AND)
-    if _PART.sub("", text):
+    if _AMOUNT_WITH_UNIT.sub("", text):
         return ()
-    written = _PART.findall(text)
-    units = [UNITS_IN_CELLS.get(fold(word)) for _number, word in written]
-    parts: list[tuple[str, str]] = []
-    for place, ((number, word), unit) in enumerate(zip(written, units, strict=True)):
-        if word == "j" and units.count("hours") > 1:  # in "1j 4h", the j is a French day
-            unit = "days"
-        elif not word and parts and parts[-1][1] == "hours" and place == len(written) - 1:
-            unit = "minutes"
+    written = _AMOUNT_WITH_UNIT.findall(text)
+    units = _units_of([word for _number, word in written])
+    amounts = []
+    for (number, _word), unit in zip(written, units, strict=True):
         if unit is None:
             return ()
-        parts.append((number, unit))
-    return tuple(parts)
+        amounts.append((number, unit))
+    return tuple(amounts)
+
+
+def _units_of(words: list[str]) -> list[str | None]:
+    units = [UNITS_IN_CELLS.get(fold(word)) for word in words]
+    # A "j" is an Indonesian hour, but beside other hours, as in "1j 4h", it is a French day.
+    if units.count("hours") > 1:
+        for index, word in enumerate(words):
+            if word == "j":
+                units[index] = "days"
+    # A last number without a unit, after hours, is minutes.
+    if len(words) > 1 and not words[-1] and units[-2] == "hours":
+        units[-1] = "minutes"
+    return units

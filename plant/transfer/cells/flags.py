@@ -10,11 +10,18 @@ _NUMERAL = re.compile(r"-?([01])(?:[.,]0+)?")
 
 
 def yes_or_no(cell: Cell) -> bool | None:
-    """None for anything else, and for an empty cell."""
+    """True for a yes and False for a no. Anything else, and an empty cell, gives None.
+
+    >>> yes_or_no("Ya"), yes_or_no("0.0"), yes_or_no("perhaps")
+    (True, False, None)
+    """
     text = text_of(cell)
-    if numeral := _NUMERAL.fullmatch(text):
+    numeral = _NUMERAL.fullmatch(text)
+    if numeral:
         return numeral[1] == "1"
     word = fold(text)
     if word in YES:
         return True
-    return False if word in NO else None
+    if word in NO:
+        return False
+    return None

@@ -17,7 +17,7 @@ MAX_LETTERS = 300
 
 
 class Says(Enum):
-    """What a cell says. The word lists explain each, under its name in lower case."""
+    """What a cell says about a stop. vocabulary/kinds.toml explains each member, under its name in lower case."""
 
     FAILURE = auto()
     DAMAGE = auto()
@@ -33,7 +33,7 @@ class Says(Enum):
     PROCESS = auto()
     PRODUCTION = auto()
     RUNNING = auto()
-    # Both that something is wrong and that nothing is, as in "waiting for breakdown crew".
+    # The cell has words for a failure and words for another kind of stop, as in "waiting for breakdown crew".
     MIXED = auto()
     NOTHING = auto()
 
@@ -73,13 +73,19 @@ def is_kind_word(text: str) -> bool:
 
 
 def what_it_says(text: str) -> Says:
-    """For example, "CORR" and "Drive breakdown" say FAILURE, and "Lunch break" says OTHER."""
-    return _WHOLE_CELL[KINDS[fold(text)]] if is_kind_word(text) else what_its_words_say(text)
+    """What a code or a short label says about the kind of a stop.
+
+    >>> what_it_says("Drive breakdown").name, what_it_says("Lunch break").name
+    ('FAILURE', 'OTHER')
+    """
+    if is_kind_word(text):
+        return _WHOLE_CELL[KINDS[fold(text)]]
+    return what_its_words_say(text)
 
 
 @functools.lru_cache(maxsize=4096)
 def what_its_words_say(text: str) -> Says:
-    """As `what_it_says`, for free text, in which a lone "Lubrication" or "Other" names no kind."""
+    """Like `what_it_says`, but for free text. There, a lone "Lubrication" or "Other" does not name a kind."""
     found = _lists_with_words_of(text[:MAX_LETTERS])
     if found & SOMETHING_WRONG and found & (NO_FAILURE - {Says.RUNNING}):
         return Says.MIXED
@@ -94,33 +100,39 @@ def what_its_words_say(text: str) -> Says:
 
 
 def is_plain_failure(text: str) -> bool:
-    """Whether it says just that something failed, as "Breakdown" does, and not what."""
+    """Whether the text says only that something failed, as "Breakdown" does, and not what failed."""
     is_vague = bool(_FAILURE_WORDS.meanings_of_whole(text))
     return what_it_says(text) == Says.FAILURE and not says_more(text) and not is_vague
 
 
 def says_more(reason: str) -> bool:
-    """Whether it says what failed, as "Drive fault" does, and not only that something did."""
-    return not is_kind_word(reason) and (len(words_of(reason)) > 1 or what_it_says(reason) != Says.FAILURE)
+    """Whether a reason says what failed, as "Drive fault" does, and not only that something failed."""
+    if is_kind_word(reason):
+        return False
+    return len(words_of(reason)) > 1 or what_it_says(reason) != Says.FAILURE
 
 
 def usual_kind_of(code: str) -> str | None:
-    """What a code such as PM01 means at most plants."""
+    """The kind of stop that a code such as PM01 means at most plants, if it is a well-known code."""
     return min(_USUAL_CODES.meanings_of_whole(fold(code)), default=None)
 
 
 def _lists_with_words_of(text: str) -> set[Says]:
+    """The word lists that have a word of this text."""
     names = _WORDS.main_meanings_in(text) | _RUNNING_STATES.meanings_of_whole(text)
     if "denial" in names and names & {"running", "production"}:
-        names = names - {"running", "production"} | {"stopped"}
+        # "Not running" says that the machine is stopped.
+        names -= {"running", "production"}
+        names.add("stopped")
     if "running" not in _WORDS.meanings_at_the_end_of(text):
-        names.discard("running")  # as in "Belt running off"
+        names.discard("running")  # "Belt running off" does not say that the machine runs.
     if names >= {"other", "repairers"}:
-        names.add("symptom")
+        names.add("symptom")  # Waiting for a fitter suggests that something is broken.
     return {Says[name.upper()] for name in names - {"denial", "repairers"}}
 
 
 def _is_too_long_for(says: Says, text: str) -> bool:
     if says in SOMETHING_WRONG:
         return False
-    return len(words_of(text)) > (MAX_RUNNING_WORDS if says in MAY_BE_RUNNING else MAX_LABEL_WORDS)
+    limit = MAX_RUNNING_WORDS if says in MAY_BE_RUNNING else MAX_LABEL_WORDS
+    return len(words_of(text)) > limit

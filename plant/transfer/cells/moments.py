@@ -15,67 +15,79 @@ from plant.transfer.formats.sheets import Cell, text_of
 from plant.transfer.vocabulary import is_empty, month_named
 
 from .dates import Dates
-from .stamps import stamp_of
+from .stamps import Stamp, stamp_of
 from .times import DAY, MIDNIGHT, TimeOfDay, elapsed_in, plain, range_in, time_in
 
 MAX_LENGTH_OF_TIMES = 40
-# How a date starts, and no time does. "08.30.00" may be either.
-_DATE = re.compile(r"\d{4}|\d\d?(?:[-/]\d\d?[-/]|\.\d\d?\.\d{4})")
+SAMPLE_CELLS = 2000
+# With fewer dates than this, a column is judged together with the column that is written like it.
+MIN_DATES_TO_JUDGE = 5
+# A date starts like this, and a time never does. "08.30.00" may be either, so it does not match.
+_START_OF_A_DATE = re.compile(r"\d{4}|\d\d?(?:[-/]\d\d?[-/]|\.\d\d?\.\d{4})")
 
 
 class Moment(NamedTuple):
+    """A day and a time on the local clock. Either may be missing."""
+
     day: date | None
     time: TimeOfDay | None
     # The end of a range of times.
     until: TimeOfDay | None = None
 
     def at(self, zone: tzinfo, *, after: datetime | None = None) -> datetime:
+        """The instant in a time zone. Without a time, it is the start of the day.
+
+        When the clocks go back, a time occurs twice. `after` then helps to choose between the two.
+        """
         assert self.day is not None
         try:
             if self.time is None:
                 return start_of_day(self.day, zone)
-            if self.time.zone is None and (midnight := _steady_midnight(self.day, zone)):
-                return midnight + self.time.elapsed
+            if self.time.zone is None:
+                midnight = _midnight_without_clock_change(self.day, zone)
+                if midnight:
+                    return midnight + self.time.elapsed
             clock_time = datetime.combine(self.day, time.min, self.time.zone) + self.time.elapsed
             return instant(clock_time, zone, after=after)
         except ValidationError as error:
             raise CellError(" ".join(error.messages)) from None
         except OverflowError:
-            raise CellError(
-                _("The year %(year)s is too far in the future.") % {"year": self.day.year}
-            ) from None
+            problem = _("The year %(year)s is too far in the future.")
+            raise CellError(problem % {"year": self.day.year}) from None
 
 
 _NO_MOMENT = Moment(None, None)
 
 
 @functools.lru_cache(maxsize=16_384)
-def _steady_midnight(day: date, zone: tzinfo) -> datetime | None:
-    """When the day starts, unless the clocks change on or beside it. Its times are then a simple sum."""
+def _midnight_without_clock_change(day: date, zone: tzinfo) -> datetime | None:
+    """The start of the day, or None if the clocks change on or beside it. Adding a time to this is quick."""
     midnight = start_of_day(day, zone)
     offsets = {(midnight + days * DAY).astimezone(zone).utcoffset() for days in (-1, 0, 1, 2)}
     return midnight if len(offsets) == 1 else None
 
 
 def times_of(cell: Cell) -> tuple[TimeOfDay, TimeOfDay | None] | None:
-    """The time, or range of times, in a cell that holds nothing else. A bare number is none."""
+    """The time in a cell that holds nothing else, and the end if it is a range. A bare number is not a time."""
     if isinstance(cell, str):
-        if not cell or len(cell) > MAX_LENGTH_OF_TIMES or _DATE.match(cell):
+        if not cell or len(cell) > MAX_LENGTH_OF_TIMES or _START_OF_A_DATE.match(cell):
             return None
         return _times_in(cell)
     elapsed = elapsed_in(cell)
     if elapsed is None:
         return None
-    return TimeOfDay(elapsed if elapsed == DAY else elapsed % DAY), None
+    if elapsed != DAY:  # A whole day is 24:00, which stays.
+        elapsed %= DAY
+    return TimeOfDay(elapsed), None
 
 
 @functools.lru_cache(maxsize=8192)
 def _times_in(text: str) -> tuple[TimeOfDay, TimeOfDay | None] | None:
     text = plain(text)
-    if times := range_in(text):
+    times = range_in(text)
+    if times:
         return times
-    single = time_in(text)
-    return (single, None) if single else None
+    return _single_time(text)
 
 
 class Moments:
@@ -84,71 +96,113 @@ class Moments:
     def __init__(
         self, dates: Dates, date_cells: list[Cell], time_cells: list[Cell], written_like: Sequence[Cell] = ()
     ) -> None:
+        """`written_like` holds the cells of another column of the same form, such as the starts for the ends."""
         self._dates = dates
         # A workbook's cell at midnight comes back as a bare date, and so does a whole serial number.
-        have_times = _have_times(date_cells)
-        if len(have_times) < 5:
-            have_times += _have_times(written_like)
-        self._bare_is_midnight = not time_cells and 2 * sum(have_times) >= max(len(have_times), 1)
+        self._bare_date_is_midnight = not time_cells and _mostly_have_times(date_cells, written_like)
         numbers = [cell for cell in time_cells if isinstance(cell, float)]
-        self._in_days = bool(numbers) and max(numbers) <= 1
-        # 20.3 is a time typed as "20.30", unless the column could as well hold hours with decimals.
-        hundredths = {round(number % 1 * 100) for number in numbers}
-        self._typed_with_point = bool(hundredths - {0, 25, 50}) and max(hundredths) < 60
+        self._times_are_fractions_of_a_day = bool(numbers) and max(numbers) <= 1
+        self._times_are_typed_with_point = _seem_typed_with_point(numbers)
 
     def read(self, date_cell: Cell, time_cell: Cell = "") -> Moment:
+        """The moment that the two cells give together."""
         if date_cell == "" and time_cell == "":
             return _NO_MOMENT
-        if only_times := times_of(date_cell):
+        only_times = times_of(date_cell)
+        if only_times:
             return Moment(None, *only_times)
         day, stamp = self._dates.read(date_cell) or (None, None)
         if not is_empty(time_cell):
             return Moment(day, *self._times(time_cell))
         if stamp is None:
             return _NO_MOMENT
-        if stamp.time is None and self._bare_is_midnight and _is_date_cell(date_cell):
+        if stamp.time is None and self._bare_date_is_midnight and _is_date_cell(date_cell):
             return Moment(day, MIDNIGHT)
         return Moment(day, stamp.time, stamp.until)
 
     def _times(self, cell: Cell) -> tuple[TimeOfDay, TimeOfDay | None]:
-        if found := times_of(cell):
-            return found
-        text = text_of(cell)
-        if isinstance(cell, float) and self._in_days and cell >= 0:
-            return TimeOfDay(timedelta(seconds=round(cell * 86_400))), None
-        if isinstance(cell, float) and self._typed_with_point:
-            text = f"{cell:.2f}"
-        elif text.isascii() and text.isdecimal() and len(text) <= 6:  # 7, 0730 or 073000
-            digits = text.zfill(len(text) + len(text) % 2).ljust(6, "0")
-            text = f"{digits[:2]}:{digits[2:4]}:{digits[4:]}"
-        elif text[:-1].isdecimal() and text[-1] in "hH":
-            text = f"{text[:-1]}:00"
-        elif (stamp := stamp_of(cell)) and stamp.time:
+        """Reads a cell of the time column, where a bare number is a time too."""
+        times = times_of(cell) or self._unusual_times(cell)
+        if times:
+            return times
+        problem = _("%(value)s is not a time of day. Write it like 14:30.")
+        raise CellError(problem % {"value": quoted(text_of(cell))})
+
+    def _unusual_times(self, cell: Cell) -> tuple[TimeOfDay, TimeOfDay | None] | None:
+        if isinstance(cell, float):
+            if self._times_are_fractions_of_a_day and cell >= 0:
+                return TimeOfDay(timedelta(seconds=round(cell * 86_400))), None
+            if self._times_are_typed_with_point:
+                return _single_time(f"{cell:.2f}")
+        clock_text = _with_colons(text_of(cell))
+        if clock_text:
+            return _single_time(clock_text)
+        stamp = stamp_of(cell)
+        if stamp and stamp.time:
             return stamp.time, stamp.until
-        else:
-            text = text.replace(",", ":") if isinstance(cell, str) else ""
-        if single := time_in(text):
-            return single, None
-        raise CellError(
-            _("%(value)s is not a time of day. Write it like 14:30.") % {"value": quoted(text_of(cell))}
-        )
+        if isinstance(cell, str):
+            return _single_time(cell.replace(",", ":"))
+        return None
+
+
+def _single_time(text: str) -> tuple[TimeOfDay, None] | None:
+    single = time_in(text)
+    return (single, None) if single else None
+
+
+def _with_colons(text: str) -> str:
+    """A time that was typed without colons, in the usual form. Other text gives "".
+
+    >>> _with_colons("7"), _with_colons("730"), _with_colons("7h")
+    ('07:00:00', '07:30:00', '7:00')
+    """
+    if text.isascii() and text.isdecimal() and len(text) <= 6:
+        digits = f"0{text}" if len(text) % 2 else text
+        digits = digits.ljust(6, "0")
+        return f"{digits[:2]}:{digits[2:4]}:{digits[4:]}"
+    if text[:-1].isdecimal() and text[-1] in "hH":
+        return f"{text[:-1]}:00"
+    return ""
+
+
+def _seem_typed_with_point(numbers: list[float]) -> bool:
+    """20.3 is a time that was typed as "20.30", unless the column could as well hold hours with decimals."""
+    hundredths = {round(number % 1 * 100) for number in numbers}
+    return bool(hundredths - {0, 25, 50}) and max(hundredths) < 60
 
 
 def _is_date_cell(cell: Cell) -> bool:
-    """A workbook's date, or the serial number of one."""
+    """Whether the cell is a workbook's date, or the serial number of one."""
     return not isinstance(cell, str) or (cell[:5].isdecimal() and cell[5:6] in ("", ".", ","))
 
 
-def _have_times(cells: Sequence[Cell]) -> list[bool]:
-    return [bool(stamp.time) for cell in cells[:2000] if _is_date_cell(cell) and (stamp := stamp_of(cell))]
+def _mostly_have_times(cells: Sequence[Cell], written_like: Sequence[Cell]) -> bool:
+    stamps = _stamps_of_date_cells(cells)
+    if len(stamps) < MIN_DATES_TO_JUDGE:
+        stamps += _stamps_of_date_cells(written_like)
+    with_time = [stamp for stamp in stamps if stamp.time]
+    return bool(with_time) and len(with_time) >= len(stamps) / 2
+
+
+def _stamps_of_date_cells(cells: Sequence[Cell]) -> list[Stamp]:
+    stamps = []
+    for cell in cells[:SAMPLE_CELLS]:
+        stamp = stamp_of(cell) if _is_date_cell(cell) else None
+        if stamp:
+            stamps.append(stamp)
+    return stamps
 
 
 def joined_date(year: Cell, month: Cell, day: Cell) -> Cell:
-    """The cell that three columns make together."""
-    parts = [text_of(each) for each in (year, month, day)]
-    if all(map(is_empty, parts)):
+    """The date that three columns give together, as one cell.
+
+    >>> joined_date(24.0, "March", 13.0)
+    '2024-3-13'
+    """
+    year_text, month_text, day_text = text_of(year), text_of(month), text_of(day)
+    if is_empty(year_text) and is_empty(month_text) and is_empty(day_text):
         return ""
-    parts[1] = str(month_named(parts[1]) or parts[1])
-    if len(parts[0]) == 2:
-        parts[0] = f"20{parts[0]}"
-    return "-".join(parts)
+    if len(year_text) == 2:
+        year_text = f"20{year_text}"
+    month_number = month_named(month_text) or month_text
+    return f"{year_text}-{month_number}-{day_text}"

@@ -5,47 +5,61 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
-from plant.transfer.choices import Choices, Findings, Question, quoted
+from plant.transfer.choices import Choices, Findings
 from plant.transfer.formats.sheets import Cell
 from plant.transfer.vocabulary import MEASURES, PIECES, WORDS, fold
 
-from .numbers import MARKS, Numbers, thousands_apart
+from .numbers import MAX_LENGTH, Numbers, decimal_mark_question, thousands_apart
 
 # A column of this many numbers that all end like 12.500 has three decimals. No store has thousands of everything.
 MIN_ALIKE = 5
-_IN_DOUBT = re.compile(r"[-+]?[1-9]\d{0,2}([.,])(\d{3})")
+# A number such as 12.500, whose mark may stand before decimals or between thousands.
+_IN_DOUBT = re.compile(r"[-+]?[1-9]\d{0,2}(?P<mark>[.,])(?P<last_digits>\d{3})")
 _FIGURE = re.compile(r"[\d.,]*\d")
 _WITH_UNIT = re.compile(r"([-+]?[\d.,' ]*\d) ?([^\W\d_]{1,12}[23]?)\.?")
 
 
 def is_unit(text: str) -> bool:
+    """Whether the text is a unit of measure, such as "kg" or "pcs"."""
     return fold(text) in MEASURES or fold(text) in PIECES
 
 
 def same_unit(one: str, other: str) -> bool:
-    """True of "L" and "litres", and of "EA" and "pcs", but not of "EA" and "BOX"."""
-    if fold(one) in WORDS["single_pieces"] and fold(other) in WORDS["single_pieces"]:
+    """Whether two spellings mean the same unit.
+
+    >>> same_unit("L", "litres"), same_unit("EA", "pcs"), same_unit("EA", "BOX")
+    (True, True, False)
+    """
+    one, other = fold(one), fold(other)
+    if one in WORDS["single_pieces"] and other in WORDS["single_pieces"]:
         return True
-    return MEASURES.get(fold(one), fold(one)) == MEASURES.get(fold(other), fold(other))
+    return MEASURES.get(one, one) == MEASURES.get(other, other)
 
 
 def split_unit(cell: Cell) -> tuple[Cell, str]:
-    """The number and its unit. SAP's units are any three capitals."""
-    found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and len(cell) < 50 else None
-    if found and (is_unit(found[2]) or re.fullmatch("[A-Z]{3}", found[2])):
-        return found[1], found[2]
+    """The number and its unit, which may be empty. Any three capitals count as a unit, because SAP has such units.
+
+    >>> split_unit("3.4 kg")
+    ('3.4', 'kg')
+    """
+    if not isinstance(cell, str) or len(cell) >= MAX_LENGTH:
+        return cell, ""
+    match = _WITH_UNIT.fullmatch(cell)
+    if match:
+        number, unit = match.groups()
+        if is_unit(unit) or re.fullmatch("[A-Z]{3}", unit):
+            return number, unit
     return cell, ""
 
 
 def _figures_in(cells: Iterable[Cell]) -> set[str]:
     """The digits and marks of each text, without its currency or unit."""
-    texts = {cell for cell in cells if isinstance(cell, str) and len(cell) < 50}
     figures = set()
-    for text in texts:
-        if found := _FIGURE.search(text):
-            figures.add(found[0].lstrip(".,"))
+    for cell in set(cells):
+        if isinstance(cell, str) and len(cell) < MAX_LENGTH:
+            match = _FIGURE.search(cell)
+            if match:
+                figures.add(match[0].lstrip(".,"))
     return figures
 
 
@@ -53,7 +67,7 @@ def _mark_shown_by(figures: set[str]) -> str:
     """The decimal mark, if numbers such as 4.75 or 1.250.000 show one and none shows the other."""
     marks = set()
     for figure in figures:
-        written = [each for each in figure if each in ".,"]
+        written = re.findall("[.,]", figure)
         if not written or _IN_DOUBT.fullmatch(figure):
             continue
         is_repeated = written.count(written[-1]) > 1
@@ -73,7 +87,7 @@ class MarkHints:
         """`usual_mark` is the one that goes with the file's separator."""
         for figure in _figures_in(prices):
             if _IN_DOUBT.fullmatch(figure) and usual_mark and usual_mark in figure:
-                usual_mark = ""  # a price such as 85.000 shows that this file does not follow its separator
+                usual_mark = ""  # A price such as 85.000 shows that this file does not follow its separator.
         return cls(_mark_shown_by(_figures_in(numbers)), usual_mark)
 
 
@@ -89,57 +103,80 @@ class Quantities:
         findings: Findings,
     ) -> None:
         """Each of `cells` is a bare number and its unit, which may be empty."""
-        self._numbers = Numbers(label, (cell for cell, _unit in cells), choices, findings)
-        self._label, self._hints, self._findings = label, hints, findings
+        numbers = [cell for cell, _unit in cells]
+        figures = _figures_in(numbers) - {"0"}
+        self._numbers = Numbers(label, numbers, choices, findings)
+        self._label = label
+        self._hints = hints
+        self._findings = findings
         self._is_remembered = bool(choices.remembered.get("decimal"))
-        figures = _figures_in(cell for cell, _unit in cells) - {"0"}
         self._is_settled = bool(choices.decimal or _mark_shown_by(figures))
-        plain = [figure for figure in figures if figure.isdecimal()]
-        self._has_plain_ones = bool(plain) or any(isinstance(cell, float) and cell for cell, _unit in cells)
-        groups_no_thousands = any(len(figure) > 3 for figure in plain)
-        self._has_decimals = groups_no_thousands or (len(figures) >= MIN_ALIKE and not self._has_plain_ones)
+        self._has_plain_numbers = _has_plain_numbers(numbers, figures)
+        self._has_three_decimals = _has_three_decimals(figures, has_plain_numbers=self._has_plain_numbers)
         self._has_thousands_of_pieces = any(_is_thousands_of_pieces(cell, unit) for cell, unit in cells)
 
     def read(self, cell: Cell, unit: str) -> Decimal | None:
-        if isinstance(cell, str) and not self._is_settled and (doubt := _IN_DOUBT.fullmatch(cell)):
-            has_decimals = self._is_decimal_mark(doubt[1], cell, unit)
-            if has_decimals is not None:
-                return Decimal(cell.replace(doubt[1], "." if has_decimals else ""))
-            if fold(unit) in MEASURES and not self._is_remembered:
-                self._ask(cell, likeliest="point" if doubt[1] == "." else "comma")
+        """The quantity in a cell, or None if the cell is empty."""
+        if self._is_settled or not isinstance(cell, str):
+            return self._numbers.read(cell)
+        in_doubt = _IN_DOUBT.fullmatch(cell)
+        if not in_doubt:
+            return self._numbers.read(cell)
+
+        mark = in_doubt["mark"]
+        is_decimal_mark = self._is_decimal_mark(mark, cell, unit)
+        if is_decimal_mark is not None:
+            return Decimal(cell.replace(mark, "." if is_decimal_mark else ""))
+        if fold(unit) in MEASURES and not self._is_remembered:
+            # Twelve litres are likelier than twelve thousand, whatever the file's separator.
+            proposed = "point" if mark == "." else "comma"
+            self._findings.ask(decimal_mark_question(cell, self._label, proposed=proposed))
         return self._numbers.read(cell)
 
-    def _ask(self, text: str, *, likeliest: str) -> None:
-        """Twelve litres are likelier than twelve thousand, whatever the file's separator."""
-        question = _("Does %(value)s under %(column)s have a decimal point or a decimal comma?")
-        facts = {"value": quoted(text), "column": quoted(self._label)}
-        self._findings.ask(
-            Question("decimal", question % facts, "decimal", options=tuple(MARKS), proposed=likeliest)
-        )
-
     def _is_decimal_mark(self, mark: str, text: str, unit: str) -> bool | None:
-        """From the strongest evidence to the weakest. None leaves it to the user."""
+        """Goes from the strongest evidence to the weakest. None leaves the answer to the user."""
         if _is_thousands_of_pieces(text, unit):
             return False
         if self._hints.by_numbers:
             is_decimal = self._hints.by_numbers == mark
-            return None if is_decimal and self._has_thousands_of_pieces else is_decimal
+            if is_decimal and self._has_thousands_of_pieces:
+                return None  # The evidence points both ways.
+            return is_decimal
         if self._has_thousands_of_pieces:
             return False
-        if self._has_decimals:
+        if self._has_three_decimals:
             return True
-        separator = self._hints.by_separator
+        return self._is_decimal_mark_by_separator(mark, text, unit)
+
+    def _is_decimal_mark_by_separator(self, mark: str, text: str, unit: str) -> bool | None:
+        usual_mark = self._hints.by_separator
         if fold(unit) in MEASURES:
-            return True if separator == mark else None
+            return True if mark == usual_mark else None
         if text.endswith("000"):
-            if self._has_plain_ones:
+            if self._has_plain_numbers:
                 return False
             # SAP writes every quantity with three decimals, so its 4.000 is four.
-            return True if unit and separator == mark else None
-        return False if separator and separator != mark else None
+            return True if unit and mark == usual_mark else None
+        if usual_mark and mark != usual_mark:
+            return False
+        return None
+
+
+def _has_plain_numbers(cells: list[Cell], figures: set[str]) -> bool:
+    """Whether some number other than zero is written without any mark, or is a workbook's own number."""
+    if any(map(str.isdecimal, figures)):
+        return True
+    return any(isinstance(cell, float) and cell != 0 for cell in cells)
+
+
+def _has_three_decimals(figures: set[str], *, has_plain_numbers: bool) -> bool:
+    # A column that writes 1500 without a mark does not mark its thousands.
+    if any(figure.isdecimal() and len(figure) > 3 for figure in figures):
+        return True
+    return len(figures) >= MIN_ALIKE and not has_plain_numbers
 
 
 def _is_thousands_of_pieces(cell: Cell, unit: str) -> bool:
     """1.250 pieces cannot be a piece and a quarter."""
     doubt = _IN_DOUBT.fullmatch(cell) if isinstance(cell, str) else None
-    return bool(doubt and doubt[2] != "000" and fold(unit) in WORDS["single_pieces"])
+    return bool(doubt and doubt["last_digits"] != "000" and fold(unit) in WORDS["single_pieces"])

@@ -11,7 +11,10 @@ MAX_LETTERS = 100
 
 
 class Status(Enum):
-    """The word lists explain each, under its name in lower case. Of several in one cell, the first counts."""
+    """How far a work order has come. vocabulary/kinds.toml explains each member, under its name in lower case.
+
+    Where a cell has words of several members, the first member counts.
+    """
 
     CANCELLED = auto()
     DROPPED = auto()
@@ -25,7 +28,11 @@ class Status(Enum):
 
 @functools.lru_cache(maxsize=1024)
 def status_in(text: str) -> Status:
-    """For example, SAP's "REL CNF PRC" is DONE, and its "CRTD NMAT" is UNSTARTED."""
+    """The status that a cell gives. SAP writes several short words in one cell.
+
+    >>> status_in("REL CNF PRC").name, status_in("CRTD NMAT").name
+    ('DONE', 'UNSTARTED')
+    """
     found = _WORDS.main_meanings_in(text[:MAX_LETTERS]) | _SHORT_WORDS.meanings_of_whole(text[:MAX_LETTERS])
     for status in Status:
         if status.name.lower() in found:

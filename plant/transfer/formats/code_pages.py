@@ -20,11 +20,20 @@ MAX_WORDS = 200
 MAX_BYTES_BY_CHANCE = 50_000
 
 # Rough chances of a character that is not among a language's listed letters.
-_SIGN, _FOREIGN_LETTER, _ANYTHING_ELSE, _NO_CHARACTER = 2e-3, 1e-4, 1e-6, 1e-10
-_COMMON_SIGN = 0.03
-_NARROW_KATAKANA, _RARE_IDEOGRAPH = 6e-3, 5e-7
-# How much less likely these make a word.
-_CAPITAL, _ODD_NEIGHBOUR, _LONE_LETTER, _BESIDE_LATIN = 0.3, 2e-3, 0.01, 0.05
+_COMMON_SIGN_CHANCE = 0.03
+_NARROW_KATAKANA = 6e-3
+_SIGN_CHANCE = 2e-3
+_FOREIGN_LETTER = 1e-4
+_ANYTHING_ELSE = 1e-6
+_RARE_IDEOGRAPH = 5e-7
+_NO_CHARACTER = 1e-10
+
+# Each of these factors makes a word less likely.
+_CAPITAL = 0.3
+_BESIDE_LATIN = 0.05
+_LONE_LETTER = 0.01
+_ODD_NEIGHBOUR = 2e-3
+
 _COMMON_SIGNS = "\xa0°º–’«»"  # noqa: RUF001
 _SIGNS = _COMMON_SIGNS + "—‘“”„€£§±²³µ×·•…®©™½¼¾Øøª¿¡№、。・℃"  # noqa: RUF001
 # These may stand between two letters.
@@ -36,6 +45,8 @@ _WORD = re.compile(rb"[\x40-\xff]{1,240}")
 
 @dataclass(frozen=True)
 class Language:
+    """One language of code_pages.toml, whose comments explain the fields."""
+
     code_pages: dict[str, float]
     # The chance of each listed letter, among those outside ASCII.
     chances: dict[str, float]
@@ -49,8 +60,17 @@ class Language:
     def is_latin(self) -> bool:
         return self.share < 1
 
+    @property
+    def has_ideographs(self) -> bool:
+        return bool(self.usual)
+
 
 def likeliest_code_page(content: bytes) -> str:
+    """The name of the encoding in which the bytes look most like words.
+
+    >>> likeliest_code_page("Uszkodzone łożysko wału".encode("cp1250"))
+    'cp1250'
+    """
     words = _words_outside_ascii(content)
     if content.startswith(b"\xef\xbb\xbf") or not words or _is_mostly_utf8(words):
         return "utf-8"
@@ -74,14 +94,14 @@ def is_chinese_that_passes_for_utf8(content: bytes) -> bool:
 
 
 def _words_outside_ascii(content: bytes) -> list[bytes]:
-    """The commonest, each once."""
+    """The commonest words that have a byte outside ASCII, each listed once."""
     lines = [line for line in content[:MAX_SAMPLE_BYTES].splitlines() if not line.isascii()]
     counts = Counter(word for word in _WORD.findall(b"\n".join(lines)) if not word.isascii())
     return [word for word, _count in counts.most_common(MAX_WORDS)]
 
 
 def _is_mostly_utf8(words: list[bytes]) -> bool:
-    """Someone has added a few rows in another program."""
+    """True for a UTF-8 file to which someone has added a few rows in another code page."""
     known = set(_SIGNS)
     for language in _languages():
         known.update(language.chances)
@@ -120,33 +140,40 @@ def _languages() -> list[Language]:
 
 
 def _score(word: str, language: Language, code_page: str) -> float:
+    """The logarithm of the chance that this is a word of the language."""
     score = 0.0
     for before, character, after in zip(f" {word}", word, f"{word[1:]} ", strict=False):
         if character.isascii():
             # It is scored too, since another code page may take it for half of a character.
-            score += math.log(1 / 26 if character.isalpha() else _SIGN)
+            score += math.log(1 / 26 if character.isalpha() else _SIGN_CHANCE)
         else:
-            score += math.log(
-                _chance(character, language, code_page) * _fit(before, character, after, language)
-            )
+            chance = _chance(character, language, code_page)
+            score += math.log(chance * _fit(before, character, after, language))
     return score
 
 
 def _chance(character: str, language: Language, code_page: str) -> float:
-    if chance := language.chances.get(character) or language.chances.get(character.lower()):
+    """The chance of a character outside ASCII in a text of this language."""
+    chance = language.chances.get(character) or language.chances.get(character.lower())
+    if chance:
         return chance
     if character in _COMMON_SIGNS:
-        return _COMMON_SIGN
+        return _COMMON_SIGN_CHANCE
     is_wide_ascii = unicodedata.east_asian_width(character) == "F"
     if character in _SIGNS or is_wide_ascii:
-        return _SIGN
-    if character == "\ufffd" or unicodedata.category(character) in ("Cc", "Co", "Cn"):
+        return _SIGN_CHANCE
+    if _is_no_character(character):
         return _NO_CHARACTER
     if not character.isalpha():
         return _ANYTHING_ELSE
-    if not language.usual or _is_latin(character):
+    if not language.has_ideographs or _is_latin(character):
         return _FOREIGN_LETTER
     return _chance_of_ideograph(character, language, code_page)
+
+
+def _is_no_character(character: str) -> bool:
+    """True for a byte that could not be decoded, and for a control, private or unassigned code."""
+    return character == "\ufffd" or unicodedata.category(character) in ("Cc", "Co", "Cn")
 
 
 def _chance_of_ideograph(character: str, language: Language, code_page: str) -> float:
@@ -159,31 +186,60 @@ def _chance_of_ideograph(character: str, language: Language, code_page: str) -> 
 
 
 def _fit(before: str, character: str, after: str, language: Language) -> float:
-    """How well a character outside ASCII fits between its neighbours."""
+    """How well a character outside ASCII fits between its neighbours. A perfect fit is 1."""
     if not character.isalpha() and character not in language.chances:
-        is_within = before.isalpha() and after.isalpha()
-        return _ODD_NEIGHBOUR if is_within and not language.usual and character not in _JOINING_SIGNS else 1
+        return _fit_of_sign(before, character, after, language)
+    return (
+        _fit_of_case(before, character, after)
+        * _fit_of_position(before, character, after, language)
+        * _fit_of_script(before, character, after, language)
+    )
+
+
+def _fit_of_sign(before: str, sign: str, after: str, language: Language) -> float:
+    """Few signs stand between two letters, except in languages that write no spaces."""
+    if language.has_ideographs or sign in _JOINING_SIGNS:
+        return 1
+    return _ODD_NEIGHBOUR if before.isalpha() and after.isalpha() else 1
+
+
+def _fit_of_case(before: str, letter: str, after: str) -> float:
+    fit = 1.0
     # A word in capitals is not much rarer than one that starts with a capital.
-    fit = _CAPITAL if character.isupper() and not before.isupper() else 1
-    if (before.islower() and character.isupper()) or (character.islower() and after.isupper()):
-        fit *= _ODD_NEIGHBOUR if character != "ß" else 1
-    if (character in language.never_first and before == " ") or (
-        character in language.never_within and after.isalpha()
-    ):
+    if letter.isupper() and not before.isupper():
+        fit *= _CAPITAL
+    is_capital_after_small = before.islower() and letter.isupper()
+    is_small_before_capital = letter.islower() and after.isupper() and letter != "ß"
+    if is_capital_after_small or is_small_before_capital:
         fit *= _ODD_NEIGHBOUR
-    is_beside_plain = _is_plain(before) or _is_plain(after)
+    return fit
+
+
+def _fit_of_position(before: str, letter: str, after: str, language: Language) -> float:
+    """Some letters never start a word, and some only end one."""
+    if letter in language.never_first and before == " ":
+        return _ODD_NEIGHBOUR
+    if letter in language.never_within and after.isalpha():
+        return _ODD_NEIGHBOUR
+    return 1
+
+
+def _fit_of_script(before: str, letter: str, after: str, language: Language) -> float:
+    """Accented letters are scattered among ASCII ones, while the letters of other scripts stay together."""
+    is_beside_ascii = _is_ascii_letter(before) or _is_ascii_letter(after)
     is_alone = before == after == " "
-    if language.is_latin or (language.usual and _is_latin(character)):
-        # Accents are scattered among plain letters, and seldom come in a row.
-        return fit if is_beside_plain or is_alone else fit * language.share
-    if is_beside_plain:
-        return fit * (_BESIDE_LATIN if language.usual else _ODD_NEIGHBOUR)
-    return fit * _LONE_LETTER if is_alone and not language.usual else fit
+    if language.is_latin or (language.has_ideographs and _is_latin(letter)):
+        return 1 if is_beside_ascii or is_alone else language.share
+    if language.has_ideographs:
+        return _BESIDE_LATIN if is_beside_ascii else 1
+    if is_beside_ascii:
+        return _ODD_NEIGHBOUR
+    return _LONE_LETTER if is_alone else 1
 
 
 def _is_latin(character: str) -> bool:
     return character < "\N{MODIFIER LETTER SMALL H}"
 
 
-def _is_plain(character: str) -> bool:
+def _is_ascii_letter(character: str) -> bool:
     return character.isascii() and character.isalpha()

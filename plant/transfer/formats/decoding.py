@@ -9,7 +9,7 @@ from .code_pages import WESTERN, is_chinese_that_passes_for_utf8, likeliest_code
 from .sheets import UnreadableError
 from .texts import CONTROL, without_controls
 
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -49,20 +49,23 @@ def decode(content: bytes, encoding: str = "", *, declared: str = "") -> tuple[s
             return _checked(content.decode(encoding)), ""
         except (LookupError, ValueError):
             raise UnreadableError(_("The file cannot be read as “%(name)s”.") % {"name": encoding}) from None
-    if name := _wide_encoding(content):
+    name = _wide_encoding(content)
+    if name:
         return _checked(content.decode(name, "replace")), ""
     if not declared and is_chinese_that_passes_for_utf8(content):
         return _checked(content.decode("gb18030")), "gb18030"
     for name in ("utf-8", declared, _declared_within(content)):
-        if (text := _strictly(content, name)) is not None:
+        text = _decoded_strictly(content, name)
+        if text is not None:
             return _checked(text), ""
     name = likeliest_code_page(content)
-    return _checked(content.decode(name, "rawat-western")), "" if name == "utf-8" else name
+    guessed = "" if name == "utf-8" else name
+    return _checked(content.decode(name, "rawat-western")), guessed
 
 
 def _wide_encoding(content: bytes) -> str:
     """UTF-16 or UTF-32, told by the mark at the start, or by a zero in every other byte."""
-    for mark, name in _MARKS:
+    for mark, name in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return name
     even, odd = content[:4000:2], content[1:4000:2]
@@ -73,14 +76,16 @@ def _wide_encoding(content: bytes) -> str:
 
 
 def _declared_within(content: bytes) -> str:
+    """The encoding that an XML or HTML file names at its start, or ""."""
     found = _DECLARATION.search(content[:4000])
     return found[1].decode() if found else ""
 
 
-def _strictly(content: bytes, name: str) -> str | None:
+def _decoded_strictly(content: bytes, name: str) -> str | None:
+    """The text, or None if there is no such encoding or some byte does not fit it."""
     try:
         name = codecs.lookup(name.lower().replace("windows-", "cp")).name
-        if name.startswith(("utf-16", "utf-32")):  # the bytes have shown that it is not
+        if name.startswith(("utf-16", "utf-32")):  # `_wide_encoding` has ruled these out.
             return None
         return content.decode(_AS_WINDOWS_WRITES.get(name, name))
     except (LookupError, ValueError):
@@ -88,6 +93,7 @@ def _strictly(content: bytes, name: str) -> str | None:
 
 
 def _checked(text: str) -> str:
+    """The text without control characters. A file with many of them is binary, and is refused."""
     head = text[:4000]
     if len(CONTROL.findall(head)) > max(8, 0.05 * len(head)):
         raise UnreadableError(_("This is not a table. Rawat reads CSV, TSV, XLSX, XLS and ODS files."))

@@ -16,8 +16,9 @@ from .texts import SharedTexts
 
 # In the order that settles a tie. A comma comes last because it is also a decimal mark.
 SEPARATORS = "\t;|,"
-_RULE = re.compile(r"[-=_|+ ]{8,}\s*|```\w*\s*")
-_AS_TEXT = re.compile(r'="([^"]*)"')
+SAMPLE_LINES = 200
+_DRAWN_LINE = re.compile(r"[-=_|+ ]{8,}\s*|```\w*\s*")
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 # Excel's hint, which it does not show as a row.
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\r\n])"?[,;\s]*', re.IGNORECASE)
@@ -25,11 +26,18 @@ _NUMBER = re.compile(r"\s*[\d.]+(,\d+)?\s*")
 
 
 def read_delimited(text: str, guessed_encoding: str) -> Sheet:
+    r"""The one sheet of a text file, whose separator is worked out from its lines.
+
+    >>> read_delimited("Machine;Hours\nP-1;2,5\n", "").rows
+    [(1, ['Machine', 'Hours']), (2, ['P-1', '2,5'])]
+    """
     lines = _LINE.findall(text)
-    if lines and (declared := _DECLARED_SEPARATOR.fullmatch(lines[0])):
-        separator, lines = declared[1], lines[1:]
+    declared = _DECLARED_SEPARATOR.fullmatch(lines[0]) if lines else None
+    if declared:
+        separator = declared[1]
+        lines = lines[1:]
     else:
-        separator = _separator(lines)
+        separator = _likeliest_separator(lines)
     return Sheet("", filled(_rows(lines, separator)), separator, guessed_encoding=guessed_encoding)
 
 
@@ -41,24 +49,35 @@ def _rows(lines: list[str], separator: str) -> Iterator[Row]:
 
 def _cell(text: str) -> str:
     text = text.strip()
-    if text.startswith('="') and (quoted := _AS_TEXT.fullmatch(text)):
-        return quoted[1]
+    if text.startswith('="'):
+        # Some programs write ="00420", so that a spreadsheet keeps the zeros.
+        formula = _TEXT_FORMULA.fullmatch(text)
+        if formula:
+            return formula[1]
     return unguarded(text)
 
 
-def _separator(lines: list[str]) -> str:
-    """The one that splits the most rows into the same number of cells."""
-    head = list(itertools.islice((line for line in lines if line.strip()), 200))
-    if len(head) > 1 and "," not in head[0] and all(map(_NUMBER.fullmatch, head[1:])):
-        return ";"  # one column of numbers with decimal commas
+def _likeliest_separator(lines: list[str]) -> str:
+    """The separator that splits the most rows into the same number of cells."""
+    head = list(itertools.islice(filter(str.strip, lines), SAMPLE_LINES))
+    if _is_one_column_of_numbers(head):
+        return ";"  # Its commas are decimal marks.
+    best, best_count = ",", 0
+    for separator in SEPARATORS:
+        count = _count_rows_of_equal_width(head, separator)
+        if count > best_count:
+            best, best_count = separator, count
+    return best
 
-    def score(separator: str) -> int:
-        widths = Counter(len(cells) for cells in _records(head, separator) if len(cells) > 1)
-        return max(widths.values(), default=0)
 
-    scores = {separator: score(separator) for separator in SEPARATORS}
-    best = max(scores, key=scores.__getitem__)
-    return best if scores[best] else ","
+def _is_one_column_of_numbers(lines: list[str]) -> bool:
+    return len(lines) > 1 and "," not in lines[0] and all(map(_NUMBER.fullmatch, lines[1:]))
+
+
+def _count_rows_of_equal_width(lines: list[str], separator: str) -> int:
+    widths = Counter(map(len, _records(lines, separator)))
+    del widths[0], widths[1]
+    return max(widths.values(), default=0)
 
 
 def _records(lines: list[str], separator: str) -> Iterator[list[str]]:
@@ -70,15 +89,16 @@ def _records(lines: list[str], separator: str) -> Iterator[list[str]]:
         reader = csv.reader(rest, delimiter=separator, strict=True, skipinitialspace=separator != " ")
         try:
             for cells in reader:
-                is_rule = _RULE.fullmatch(lines[done])
+                is_drawn_line = _DRAWN_LINE.fullmatch(lines[done])
                 done = first + reader.line_num
-                yield [] if is_rule else cells
+                yield [] if is_drawn_line else cells
         except csv.Error:
-            yield _loosely(lines[done], separator)
+            yield _split_leniently(lines[done], separator)
             done += 1
 
 
-def _loosely(line: str, separator: str) -> list[str]:
+def _split_leniently(line: str, separator: str) -> list[str]:
+    """The cells of a line whose quotes break the rules of CSV."""
     quoting: Literal[0, 3] = csv.QUOTE_NONE if line.count('"') % 2 else csv.QUOTE_MINIMAL
     try:
         return next(

@@ -16,21 +16,28 @@ _CLOCK_FORMAT = re.compile(r"(?:short|medium|long) time|.*(?:h\]?[:.]m|m\]?:s|\[
 
 
 def read_excel_xml(text: str, guessed_encoding: str) -> list[Sheet]:
+    """The worksheets of an Excel 2003 XML file."""
     return _Parser().sheets_in(_without_cdata(text), guessed_encoding)
 
 
 def _without_cdata(text: str) -> str:
     """HTML has no CDATA sections, so their content is written again as ordinary text."""
     parts = []
-    place = 0
-    while (start := text.find("<![CDATA[", place)) >= 0 and (end := text.find("]]>", start)) >= 0:
-        parts += [text[place:start], html.escape(text[start + len("<![CDATA[") : end])]
-        place = end + len("]]>")
-    return "".join([*parts, text[place:]])
+    position = 0
+    while True:
+        start = text.find("<![CDATA[", position)
+        end = text.find("]]>", start) if start >= 0 else -1
+        if end < 0:
+            break
+        parts.append(text[position:start])
+        parts.append(html.escape(text[start + len("<![CDATA[") : end]))
+        position = end + len("]]>")
+    parts.append(text[position:])
+    return "".join(parts)
 
 
 class _Parser(TableParser):
-    # In HTML, what stands within <style> is no markup.
+    # The HTML parser would take the content of <Style> for plain text, but here it holds elements.
     CDATA_CONTENT_ELEMENTS = ()  # type: ignore[misc]
 
     def __init__(self) -> None:
@@ -41,16 +48,23 @@ class _Parser(TableParser):
         self._clock_styles: set[str] = set()
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        tag = self._tag = _local(tag)
-        attributes = {_local(name): value or "" for name, value in attrs}
+        tag = self._tag = _without_namespace(tag)
+        attributes = {_without_namespace(name): value or "" for name, value in attrs}
         if tag == "cell":
             self.start_cell(attributes)
-        elif tag == "data" and self.cell is not None and not self._in_comment:
-            self.cell["type"] = attributes.get("type", "String")
+        elif tag == "data":
+            if self.cell is not None and not self._in_comment:
+                self.cell["type"] = attributes.get("type", "String")
         elif tag == "row":
             self.start_row(count_in(attributes.get("index"), MAX_ROW_NUMBER))
             self._row_style = attributes.get("styleid", "")
-        elif tag == "table":
+        elif tag in ("style", "numberformat"):
+            self._note_style(tag, attributes)
+        else:
+            self._start_other(tag, attributes)
+
+    def _start_other(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "table":
             self.start_table(self._sheet_name)
         elif tag == "worksheet":
             self._sheet_name = attributes.get("name", "")
@@ -58,17 +72,20 @@ class _Parser(TableParser):
             self._in_comment = True
         elif tag == "br":
             self.pieces.append("\n")
-        elif tag == "style":
+
+    def _note_style(self, tag: str, attributes: dict[str, str]) -> None:
+        """A style inherits its parent's number format, unless it has one of its own."""
+        if tag == "style":
             self._style = attributes.get("id", "")
             if attributes.get("parent") in self._clock_styles:
                 self._clock_styles.add(self._style)
-        elif tag == "numberformat":
+        elif _is_clock(attributes.get("format", "")):
+            self._clock_styles.add(self._style)
+        else:
             self._clock_styles.discard(self._style)
-            if _is_clock(attributes.get("format", "")):
-                self._clock_styles.add(self._style)
 
     def handle_endtag(self, tag: str) -> None:
-        tag, self._tag = _local(tag), ""
+        tag, self._tag = _without_namespace(tag), ""
         if tag in ("cell", "row", "table"):
             self.end_cell()
         elif tag == "comment":
@@ -99,25 +116,33 @@ class _Parser(TableParser):
         with contextlib.suppress(ValueError, OverflowError):
             if kind == "DateTime":
                 return _moment(text)
-            if kind == "Number" and attributes.get("styleid", self._row_style) in self._clock_styles:
-                return timedelta(seconds=round(float(text) * 86_400))
             if kind == "Number":
-                return number_cell(float(text))
+                return self._number(float(text), attributes.get("styleid", self._row_style))
         return text
 
+    def _number(self, number: float, style: str) -> Cell:
+        if style in self._clock_styles:
+            return timedelta(seconds=round(number * 86_400))
+        return number_cell(number)
 
-def _local(name: str) -> str:
+
+def _without_namespace(name: str) -> str:
     return name.rpartition(":")[2]
 
 
 def _is_clock(number_format: str) -> bool:
+    """Whether a number format shows hours and minutes without a date.
+
+    >>> _is_clock("[h]:mm"), _is_clock("dd/mm/yyyy hh:mm")
+    (True, False)
+    """
     codes = _LITERAL.sub("", number_format[:200].lower())
     has_date = "y" in codes or "dd" in codes
     return not has_date and bool(_CLOCK_FORMAT.fullmatch(codes))
 
 
 def _moment(text: str) -> Cell:
-    """A time or a duration is written as a moment early in 1900, and is given as other workbooks give it."""
+    """The value of a DateTime cell, of the type that other workbooks give. A time of day is dated in 1899."""
     moment = datetime.fromisoformat(text)
     if moment.tzinfo:
         return text

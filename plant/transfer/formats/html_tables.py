@@ -14,6 +14,7 @@ MAX_DAYS_OF_A_CLOCK = 10_000
 
 
 def read_html(text: str, guessed_encoding: str) -> list[Sheet]:
+    """A sheet for each table of an HTML page."""
     return _Parser().sheets_in(text, guessed_encoding)
 
 
@@ -62,17 +63,28 @@ def _value(shown: str, attributes: dict[str, str]) -> Cell:
         number = float(attributes.get("x:num", ""))
     except ValueError:
         return shown
-    return _exact(shown, number) if abs(number) < 1e15 else shown
+    return _exact_value(shown, number) if abs(number) < 1e15 else shown
 
 
-def _exact(shown: str, number: float) -> Cell:
-    """What is shown tells what the number means. A tag such as 00420, or an amount with its unit, stays text."""
+def _exact_value(shown: str, number: float) -> Cell:
+    """The shown text tells whether the number is a date, a duration or an amount.
+
+    A tag such as 00420, or an amount with its unit, stays text.
+    """
     if _SHOWN_DATE.match(shown):
-        moment = moment_of_serial(number)
-        shown_numbers = {int(digits) for digits in re.findall(r"\d{1,4}", shown)}
-        if moment is None or moment.day not in shown_numbers:
-            return shown
-        return moment.date() if number.is_integer() and ":" not in shown else moment
+        return _exact_date(shown, number)
     if _SHOWN_CLOCK.fullmatch(shown):
-        return timedelta(seconds=round(number * 86_400)) if 0 <= number < MAX_DAYS_OF_A_CLOCK else shown
+        if 0 <= number < MAX_DAYS_OF_A_CLOCK:
+            return timedelta(seconds=round(number * 86_400))
+        return shown
     return number if _SHOWN_NUMBER.fullmatch(shown) else shown
+
+
+def _exact_date(shown: str, serial: float) -> Cell:
+    moment = moment_of_serial(serial)
+    shown_numbers = {int(digits) for digits in re.findall(r"\d{1,4}", shown)}
+    if moment is None or moment.day not in shown_numbers:
+        return shown
+    if serial.is_integer() and ":" not in shown:
+        return moment.date()
+    return moment

@@ -35,20 +35,21 @@ class Grid:
         self.name = name
         self.hidden = False
         self.rows: list[Row] = []
-        # How many were added for what the markup leaves out, in this table and those before it.
+        # How many empty cells were added where the markup leaves some out, in this table and those before it.
         self.empty_cells = empty_cells
         self._merged_by_column: dict[int, _Merged] = {}
         self._merged_down: dict[int, list[int]] = {}
 
     def start_row(self, number: int = 0) -> None:
+        """Starts the row with this number, or else the next row."""
         self._fill_merged()
-        above = self.rows[-1][0] if self.rows else 0
+        above, _cells = self.rows[-1] if self.rows else (0, [])
         self.rows.append((max(number, above + 1), []))
         if len(self.rows) > MAX_WRITTEN_ROWS:
             raise too_many_rows()
 
     def add_cell(self, value: Cell, *, column: int = 0, width: int = 1, height: int = 1) -> None:
-        """It goes into the first free place, from that column on."""
+        """Puts a cell into the first free position of the current row, from `column` on."""
         number, cells = self.rows[-1]
         column = max(column, len(cells))
         while column in self._merged_by_column and self._merged_by_column[column].last_row >= number:
@@ -61,6 +62,7 @@ class Grid:
                 self._merged_by_column[each] = _Merged(number + height - 1, cells[each])
 
     def sheet(self, guessed_encoding: str) -> Sheet:
+        """The finished table."""
         self._fill_merged()
         return Sheet(
             self.name,
@@ -96,7 +98,10 @@ class Grid:
 
 
 class TableParser(HTMLParser):
-    """The HTML parser reads the XML too, because programs often write XML that a strict parser refuses."""
+    """The base of the readers of HTML and of Excel XML.
+
+    Python's HTML parser reads the XML too, because programs often write XML that a strict parser refuses.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -107,13 +112,14 @@ class TableParser(HTMLParser):
         self._texts = SharedTexts()
 
     def sheets_in(self, text: str, guessed_encoding: str) -> list[Sheet]:
+        """Parses the whole text, and returns a sheet for each of its tables."""
         try:
             self.feed(text)
             # After a tag or comment that never ends, the parser would search the rest again for each tag.
             if self.rawdata.count("<") > MAX_TAGS_AFTER_A_BREAK:
                 raise damaged_workbook()
             self.close()
-        except (AssertionError, ValueError):  # how Python's parser refuses a broken declaration or entity
+        except (AssertionError, ValueError):  # The parser raises these for a broken declaration or entity.
             raise damaged_workbook() from None
         self.end_cell()
         return [grid.sheet(guessed_encoding) for grid in self.grids]
@@ -139,11 +145,16 @@ class TableParser(HTMLParser):
             self.cell = None
 
     def add_cell(self, grid: Grid, text: str, attributes: dict[str, str]) -> None:
+        """Adds a finished cell to the grid. Each format has its own attributes for values and merging."""
         raise NotImplementedError
 
 
-def count_in(text: str | None, most: int) -> int:
-    """The whole number in an attribute, or 0."""
+def count_in(text: str | None, limit: int) -> int:
+    """The whole number in an attribute, up to `limit`. Anything else counts as 0.
+
+    >>> count_in("3", 500), count_in("9999", 500), count_in("wide", 500)
+    (3, 500, 0)
+    """
     if text and text.isascii() and text.isdecimal() and len(text) < 9:
-        return min(int(text), most)
+        return min(int(text), limit)
     return 0

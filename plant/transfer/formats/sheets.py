@@ -13,15 +13,17 @@ MAX_BYTES = 50 * 2**20
 MAX_UNPACKED_BYTES = 500 * 2**20
 MAX_ROWS = 250_000
 MAX_COLUMNS = 500
-# As many as the largest CSV file can hold. In markup, a few bytes can stand for a whole row of empty ones.
+# The largest CSV file holds this many. Markup needs a limit, since a few bytes can stand for many empty cells.
 MAX_CELLS = 50_000_000
-# Room for the titles, headers and totals around the most rows.
+# This leaves room for titles, headers and totals around a table of MAX_ROWS.
 MAX_LINES = MAX_ROWS + 100
-FIRST_SERIAL, LAST_SERIAL = 18_264, 73_050
+# The numbers that a spreadsheet gives to the first day of 1950 and the last day of 2099.
+FIRST_SERIAL = 18_264
+LAST_SERIAL = 73_050
 
 # An empty cell is the empty string. An error is its text, such as "#REF!".
 Cell = str | float | bool | datetime | date | time | timedelta
-# The number that a spreadsheet shows, and the cells.
+# The row's number, as a spreadsheet shows it, and its cells.
 Row = tuple[int, list[Cell]]
 
 
@@ -31,6 +33,8 @@ class UnreadableError(ValidationError):
 
 @dataclass(frozen=True)
 class Sheet:
+    """One sheet of a workbook, or the whole of a text file."""
+
     name: str
     # Only the rows that hold something.
     rows: list[Row]
@@ -70,29 +74,40 @@ def too_large() -> UnreadableError:
 
 
 def filled(rows: Iterable[Row]) -> list[Row]:
-    """The rows that hold something, refusing as soon as there are too many."""
+    """The rows that hold something. It refuses the file as soon as there are too many."""
     kept = []
     for row in rows:
-        cells = row[1]
-        if any(cells) or cells.count("") < len(cells):  # a zero is something
-            if len(cells) > MAX_COLUMNS and any(cell != "" for cell in cells[MAX_COLUMNS:]):
+        _number, cells = row
+        # `any` is the quick test, but it takes a zero for an empty cell.
+        if not any(cells) and cells.count("") == len(cells):
+            continue
+        if len(cells) > MAX_COLUMNS:
+            if any(cell != "" for cell in cells[MAX_COLUMNS:]):
                 raise too_many_columns()
             del cells[MAX_COLUMNS:]
-            kept.append(row)
-            if len(kept) > MAX_LINES:
-                raise too_many_rows()
+        kept.append(row)
+        if len(kept) > MAX_LINES:
+            raise too_many_rows()
     return kept
 
 
 def moment_of_serial(number: float) -> datetime | None:
-    """A spreadsheet counts days. Only the years from 1950 to 2099 are taken for dates."""
+    """The date and time that a spreadsheet means by a number of days, if it lies between 1950 and 2099.
+
+    >>> moment_of_serial(36526.5)
+    datetime.datetime(2000, 1, 1, 12, 0)
+    """
     if not FIRST_SERIAL <= number <= LAST_SERIAL:
         return None
     return datetime.combine(date(1899, 12, 30), time.min) + timedelta(seconds=round(number * 86_400))
 
 
 def text_of(cell: Cell) -> str:
-    """The cell as a spreadsheet would show it."""
+    """The cell as a spreadsheet would show it.
+
+    >>> text_of(420.0), text_of(timedelta(hours=26, minutes=30))
+    ('420', '26:30:00')
+    """
     if isinstance(cell, str):
         return cell
     if isinstance(cell, bool):
@@ -102,6 +117,12 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, datetime):
         return cell.isoformat(" ", "seconds" if cell.second else "minutes")
     if isinstance(cell, timedelta):
-        minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
-        return f"{'-' if cell < timedelta() else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return _clock_text(cell)
     return cell.isoformat()
+
+
+def _clock_text(length: timedelta) -> str:
+    sign = "-" if length < timedelta() else ""
+    minutes, seconds = divmod(round(abs(length.total_seconds())), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{sign}{hours}:{minutes:02}:{seconds:02}"

@@ -15,22 +15,24 @@ _TERMINAL_COLOUR = re.compile("\x1b\\[[0-9;]*m")
 
 
 def without_controls(text: str) -> str:
+    """The text without control characters and terminal colour codes."""
     if not CONTROL.search(text):
         return text
     return CONTROL.sub("", _TERMINAL_COLOUR.sub("", text))
 
 
 def cleaned(text: str) -> str:
+    """The text without control characters, and without spaces at its ends."""
     return without_controls(text).strip()
 
 
 def error_cell(text: str) -> str:
-    """For a cell that its file marks as an error. It stays one, even if its spelling is a new one."""
+    """The text for a cell that its file marks as an error. An unknown spelling becomes a general error."""
     return text if is_error(text) else OTHER_ERROR
 
 
 def number_cell(value: float) -> float | str:
-    """A file can call "inf" or "nan" a number. As text, it is read like any other word."""
+    """The cell for a number. A file can call "inf" or "nan" a number, and those become text."""
     return float(value) if math.isfinite(value) else str(value)
 
 

@@ -21,9 +21,11 @@ _LEADING = b"\xef\xbb\xbf \t\r\n"
 
 @dataclass(frozen=True)
 class Page:
+    """One part of a web archive."""
+
     file_name: str
     content: bytes
-    # As its header declares it, if it does.
+    # The encoding that its header declares, or "".
     charset: str
 
 
@@ -33,6 +35,7 @@ def is_web_archive(content: bytes) -> bool:
 
 
 def pages_in(content: bytes) -> Iterator[Page]:
+    """The parts of an archive that may hold a table."""
     try:
         parts = list(email.message_from_bytes(content.lstrip(_LEADING)).walk())
     except RecursionError:
@@ -45,7 +48,7 @@ def pages_in(content: bytes) -> Iterator[Page]:
 
 
 def sheet_names_in(text: str) -> dict[str, str]:
-    """By the name of its page's file. Excel lists them on a page of their own."""
+    """The name of each sheet, by the file name of its page. Excel lists them on a page of their own."""
     return {_file_name(link): cleaned(unescape(name)) for name, link in _SHEET_NAME.findall(text)}
 
 

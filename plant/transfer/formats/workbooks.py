@@ -1,4 +1,4 @@
-"""XLSX, XLSM, XLSB, XLS and ODS."""
+"""Reads XLSX, XLSM, XLSB, XLS and ODS files, by starting `workbook_process`."""
 
 import io
 import pickle
@@ -22,19 +22,26 @@ from .sheets import (
     too_many_cells,
     too_many_rows,
 )
+from .workbook_process.results import ParsedSheet, Refusal
 
 MAX_SECONDS = 120
 
 
 def read_workbook(content: bytes) -> list[Sheet]:
+    """The worksheets of a workbook."""
     if content.startswith(b"PK"):
         _check_unpacked_size(content)
-    result = pickle.loads(_parse_in_own_process(content))
-    if result == "rows":
+    result: list[ParsedSheet] | Refusal = pickle.loads(_parse_in_own_process(content))
+    if result is Refusal.TOO_MANY_ROWS:
         raise too_many_rows()
-    if result == "password":
+    if result is Refusal.PASSWORD:
         raise UnreadableError(_("The workbook is locked with a password. Save a copy without one."))
-    return [Sheet(rows=filled(fields.pop("rows")), **fields) for fields in result]
+    sheets = []
+    for parsed in result:
+        sheets.append(
+            Sheet(parsed.name, filled(parsed.rows), hidden=parsed.hidden, merged_down=parsed.merged_down)
+        )
+    return sheets
 
 
 def _check_unpacked_size(content: bytes) -> None:

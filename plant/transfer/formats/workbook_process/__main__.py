@@ -13,11 +13,12 @@ from plant.transfer.formats.texts import SharedTexts, number_cell, without_contr
 
 from . import ods, xls, xlsb, xlsx
 from .omissions import Merge, Omissions
+from .results import ParsedSheet, Refusal
 
 MAX_MEMORY = 3 * 2**30
 MAX_MERGED_ROWS = 5000
 
-# By the number that a spreadsheet shows. Only the rows that hold something are there.
+# The cells of each row that holds something, by the row's number as a spreadsheet shows it.
 Rows = dict[int, list[Any]]
 
 
@@ -25,8 +26,8 @@ class TooManyRowsError(Exception):
     pass
 
 
-def sheets_in(content: bytes, max_rows: int) -> list[dict[str, Any]]:
-    """The fields of each `Sheet`."""
+def sheets_in(content: bytes, max_rows: int) -> list[ParsedSheet]:
+    """The worksheets, with the cells that the parser leaves out put back."""
     workbook, omissions = _opened(content)
     sheets = []
     for about in workbook.sheets_metadata:
@@ -37,16 +38,17 @@ def sheets_in(content: bytes, max_rows: int) -> list[dict[str, Any]]:
         rows = _rows_of(sheet, max_rows)
         for (row, column), value in omitted.cells.items():
             _put(rows.setdefault(row + 1, []), column, value)
-        merges = [Merge(top, bottom, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or []]
-        sheets.append(
-            {
-                "name": without_controls(about.name),
-                "hidden": about.visible != SheetVisibleEnum.Visible,
-                "merged_down": _fill_merged(rows, merges or omitted.merges),
-                "rows": sorted(rows.items()),
-            }
-        )
+        merged_down = _fill_merged(rows, _merges_of(sheet) or omitted.merges)
+        is_hidden = about.visible != SheetVisibleEnum.Visible
+        sheets.append(ParsedSheet(without_controls(about.name), is_hidden, sorted(rows.items()), merged_down))
     return sheets
+
+
+def _merges_of(sheet: CalamineSheet) -> list[Merge]:
+    merges = []
+    for (top, left), (bottom, _right) in sheet.merged_cell_ranges or []:
+        merges.append(Merge(top, bottom, left))
+    return merges
 
 
 def _opened(content: bytes) -> tuple[CalamineWorkbook, dict[str, Omissions]]:
@@ -70,21 +72,27 @@ def _rows_of(sheet: CalamineSheet, max_rows: int) -> Rows:
     if sheet.start is None:
         return rows
     texts = SharedTexts()
-    margin: list[Any] = [""] * sheet.start[1]  # iter_rows leaves out the empty columns on the left
+    # `iter_rows` leaves out the empty columns on the left.
+    _first_row, first_column = sheet.start
+    margin: list[Any] = [""] * first_column
     for number, cells in enumerate(sheet.iter_rows(), 1):
         while cells and cells[-1] == "":
             cells.pop()
         if not cells:
             continue
-        for column, value in enumerate(cells):
-            if type(value) is str:
-                cells[column] = texts[value]
-            elif type(value) is float or type(value) is int:
-                cells[column] = number_cell(value)
+        _clean(cells, texts)
         rows[number] = margin + cells
         if len(rows) > max_rows:
             raise TooManyRowsError
     return rows
+
+
+def _clean(cells: list[Any], texts: SharedTexts) -> None:
+    for column, value in enumerate(cells):
+        if type(value) is str:
+            cells[column] = texts[value]
+        elif type(value) is float or type(value) is int:
+            cells[column] = number_cell(value)
 
 
 def _fill_merged(rows: Rows, merges: list[Merge]) -> dict[int, list[int]]:
@@ -113,13 +121,13 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY, MAX_MEMORY))
-    result: object
+    result: list[ParsedSheet] | Refusal
     try:
         result = sheets_in(sys.stdin.buffer.read(), int(sys.argv[1]))
     except PasswordError:
-        result = "password"
+        result = Refusal.PASSWORD
     except TooManyRowsError:
-        result = "rows"
+        result = Refusal.TOO_MANY_ROWS
     pickle.dump(result, sys.stdout.buffer)
 
 

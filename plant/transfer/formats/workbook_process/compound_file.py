@@ -17,12 +17,13 @@ def read_stream(content: bytes, names: Sequence[str]) -> bytes:
     table = _allocation_table(content[76:512], sectors, size, index_start)
     directory = _chain(sectors, size, table, directory_start)
 
-    places: dict[str, tuple[int, int]] = {}
+    # The first sector and the length of each stream.
+    streams: dict[str, tuple[int, int]] = {}
     for offset in range(0, len(directory) - _DIRECTORY_ENTRY + 1, _DIRECTORY_ENTRY):
         name = directory[offset : offset + 64].decode("utf-16-le", "replace").partition("\0")[0]
-        places.setdefault(name.lower(), struct.unpack_from("<II", directory, offset + 116))
+        streams.setdefault(name.lower(), struct.unpack_from("<II", directory, offset + 116))
 
-    found = [places[name] for name in names if name in places]
+    found = [streams[name] for name in names if name in streams]
     if not found:
         return b""
     start, length = found[0]
@@ -37,7 +38,10 @@ def _allocation_table(first_index: bytes, sectors: bytes, size: int, next_index:
     """For each sector, the one that follows it. An index lists the sectors that hold this table."""
     count = len(sectors) // size + 1
     listed = _numbers(first_index)
-    while len(listed) < count and (index := _numbers(_sector(sectors, size, next_index))):
+    while len(listed) < count:
+        index = _numbers(_sector(sectors, size, next_index))
+        if not index:
+            break
         next_index = index.pop()
         listed += index
     table: list[int] = []
@@ -48,6 +52,7 @@ def _allocation_table(first_index: bytes, sectors: bytes, size: int, next_index:
 
 
 def _chain(sectors: bytes, size: int, table: list[int], number: int) -> bytes:
+    """The bytes of the sector with this number, and of all the sectors that follow it."""
     parts: dict[int, bytes] = {}
     while number < len(table) and number not in parts:
         parts[number] = _sector(sectors, size, number)

@@ -22,6 +22,7 @@ _SPREADSHEET_PROGRAM = re.compile(rb"<meta:generator>[^<]*Office")
 
 
 def omissions_in(archive: zipfile.ZipFile) -> dict[str, Omissions]:
+    """What the parser leaves out of each sheet, by the sheet's name."""
     content = archive.read(CONTENT)
     if not any(sign in content for sign in _SIGNS):
         return {}
@@ -36,6 +37,8 @@ def omissions_in(archive: zipfile.ZipFile) -> dict[str, Omissions]:
 
 
 class _Scanner:
+    """Receives the elements of content.xml one by one, and collects the omissions."""
+
     def __init__(self, is_calculated: bool) -> None:
         self.sheets: dict[str, Omissions] = {}
         self._is_calculated = is_calculated
@@ -73,24 +76,33 @@ class _Scanner:
             if height > 1:
                 top = self._rows.start
                 self._sheet.merges += [Merge(top, top + height - 1, column) for column in self._columns]
-            if (value := self._omitted_value()) is not None:
+            value = self._omitted_value()
+            if value is not None:
                 self._repeat(value)
 
     def _omitted_value(self) -> str | timedelta | None:
+        """The value of the current cell, or None if the parser reads that cell rightly."""
         cell = self._cell
         shown = "".join(self._shown or ()).strip()
         kind = cell.get("office:value-type", "")
         if "error" in (kind, cell.get("calcext:value-type")):
             return error_cell(shown)
         if "table:formula" in cell:
-            if is_error(shown):  # OpenOffice stores 0 beside it
+            if is_error(shown):  # OpenOffice stores 0 as the value of an error.
                 return shown
-            if not _VALUES & cell.keys() and not shown:
-                is_empty_text = self._shown is not None and kind in ("", "string")
-                return None if is_empty_text or self._is_calculated else NO_RESULT
-            if not _VALUES & cell.keys() and kind != "string":
-                return shown
-        return _duration(cell["office:time-value"]) if "office:time-value" in cell else None
+            if _VALUES.isdisjoint(cell):
+                return self._formula_without_value(shown, kind)
+        if "office:time-value" in cell:
+            return _duration(cell["office:time-value"])
+        return None
+
+    def _formula_without_value(self, shown: str, kind: str) -> str | None:
+        if shown:
+            return None if kind == "string" else shown
+        is_empty_text = self._shown is not None and kind in ("", "string")
+        if is_empty_text or self._is_calculated:
+            return None
+        return NO_RESULT
 
     def _repeat(self, value: str | timedelta) -> None:
         if len(self._sheet.cells) + len(self._rows) * len(self._columns) > MAX_REPEATED_CELLS:
@@ -105,7 +117,7 @@ def _following(before: range, repeats: str | None) -> range:
 
 
 def _duration(text: str) -> timedelta | None:
-    """The parser takes these for times of day, so it misses those of a day or more."""
+    """Reads a length such as PT26H30M. The parser takes these for times of day, and misses those of a day or more."""
     match = _DURATION.fullmatch(text)
     if match is None:
         return None

@@ -18,9 +18,11 @@ _BINARY_ERRORS = {
 
 
 class Merge(NamedTuple):
+    """A cell that is merged down over several rows."""
+
     top: int
     bottom: int
-    # The leftmost, which holds the value.
+    # The leftmost column, which holds the value.
     column: int
 
 
@@ -32,5 +34,5 @@ class Omissions:
 
 
 def error_numbered(code: int) -> str:
-    """XLS and XLSB store an error as one byte."""
+    """The text of an error, which XLS and XLSB store as one byte."""
     return _BINARY_ERRORS.get(code, OTHER_ERROR)

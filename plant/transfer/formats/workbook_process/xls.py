@@ -8,16 +8,24 @@ from plant.transfer.formats.texts import NO_RESULT
 from .compound_file import read_stream
 from .omissions import Omissions, error_numbered
 
-_FORMULA, _END, _AUTHOR, _SHEET, _FLAG_OR_ERROR, _BEGIN = 0x06, 0x0A, 0x5C, 0x85, 0x205, 0x809
-# A formula's result that ends so is no number. Its first byte says what it is.
+# The kinds of record.
+_FORMULA = 0x06
+_END = 0x0A
+_AUTHOR = 0x5C
+_SHEET = 0x85
+_FLAG_OR_ERROR = 0x205
+_BEGIN = 0x809
+
+# A formula's result that ends with these bytes is not a number. Its first byte says what it is.
 _NO_NUMBER = b"\xff\xff"
 _ERROR, _EMPTY_TEXT = 2, 3
 _CALCULATE_ON_LOAD = 2
-# The library xlwt signs its files so. It stores an empty text for the result of every formula.
+# The library xlwt writes this as the author. It stores an empty text for the result of every formula.
 _XLWT = b"None".ljust(112)
 
 
 def omissions_in(content: bytes, sheet_names: list[str]) -> dict[str, Omissions]:
+    """The error cells of each sheet, by the sheet's name."""
     stream = read_stream(content, ["workbook", "book"])
     starts = []
     is_by_xlwt = False
@@ -26,14 +34,15 @@ def omissions_in(content: bytes, sheet_names: list[str]) -> dict[str, Omissions]
             starts.append(int.from_bytes(data[:4], "little"))
         elif kind == _AUTHOR:
             is_by_xlwt = data == _XLWT
-    return {
-        name: _errors(stream, start, is_by_xlwt) for name, start in zip(sheet_names, starts, strict=False)
-    }
+    omissions = {}
+    for name, start in zip(sheet_names, starts, strict=False):
+        omissions[name] = _errors(stream, start, is_by_xlwt)
+    return omissions
 
 
 def _errors(stream: bytes, start: int, is_by_xlwt: bool) -> Omissions:
     found = Omissions()
-    waiting_zeros = []
+    uncalculated_zeros = []
     has_results = False
     for kind, data in _records(stream, start):
         if kind == _FLAG_OR_ERROR:
@@ -42,25 +51,37 @@ def _errors(stream: bytes, start: int, is_by_xlwt: bool) -> Omissions:
                 found.cells[row, column] = error_numbered(code)
         elif kind == _FORMULA:
             row, column, result, flags = struct.unpack_from("<HH2x8sH", data)
-            if result.endswith(_NO_NUMBER) and result[0] == _ERROR:
-                found.cells[row, column] = error_numbered(result[2])
-            elif result.endswith(_NO_NUMBER) and result[0] == _EMPTY_TEXT and is_by_xlwt:
-                found.cells[row, column] = NO_RESULT
+            error = _error_in_result(result, is_by_xlwt)
+            if error:
+                found.cells[row, column] = error
             elif not any(result) and flags & _CALCULATE_ON_LOAD:
-                waiting_zeros.append((row, column))
+                uncalculated_zeros.append((row, column))
             else:
                 has_results = True
+    # Where some formula has a result, the zeros were calculated too.
     if not has_results:
-        found.cells.update(dict.fromkeys(waiting_zeros, NO_RESULT))
+        found.cells.update(dict.fromkeys(uncalculated_zeros, NO_RESULT))
     return found
 
 
-def _records(stream: bytes, place: int) -> Iterator[tuple[int, bytes]]:
-    """Those of the workbook or sheet that starts there, less those of the charts within it."""
+def _error_in_result(result: bytes, is_by_xlwt: bool) -> str:
+    """The error that stands for a formula's stored result, or "" if the result is a value."""
+    if not result.endswith(_NO_NUMBER):
+        return ""
+    kind, _unused, code = result[:3]
+    if kind == _ERROR:
+        return error_numbered(code)
+    if kind == _EMPTY_TEXT and is_by_xlwt:
+        return NO_RESULT
+    return ""
+
+
+def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
+    """The kind and data of each record of the workbook or sheet that starts there. Its charts are skipped."""
     depth = 0
-    while place + 4 <= len(stream):
-        kind, length = struct.unpack_from("<HH", stream, place)
-        place += 4 + length
+    while position + 4 <= len(stream):
+        kind, length = struct.unpack_from("<HH", stream, position)
+        position += 4 + length
         if kind == _BEGIN:
             depth += 1
         elif kind == _END:
@@ -68,4 +89,4 @@ def _records(stream: bytes, place: int) -> Iterator[tuple[int, bytes]]:
             if depth <= 0:
                 return
         elif depth == 1:
-            yield kind, stream[place - length : place]
+            yield kind, stream[position - length : position]

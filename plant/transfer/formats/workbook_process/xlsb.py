@@ -8,11 +8,20 @@ from xml.etree import ElementTree
 from .omissions import Merge, Omissions, error_numbered
 
 WORKBOOK = "xl/workbook.bin"
-_ROW, _ERROR, _FORMULA_WITH_ERROR, _SHEET, _LAST_SHEET, _MERGE = 0, 3, 11, 156, 144, 176
+
+# The kinds of record.
+_ROW = 0
+_ERROR = 3
+_FORMULA_WITH_ERROR = 11
+_LAST_SHEET = 144
+_SHEET = 156
+_MERGE = 176
+
 _NO_TEXT = 0xFFFFFFFF
 
 
 def omissions_in(archive: zipfile.ZipFile) -> dict[str, Omissions]:
+    """What the parser leaves out of each sheet, by the sheet's name."""
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.bin.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
     found = {}
@@ -42,24 +51,24 @@ def _in_sheet(sheet: bytes) -> Omissions:
 
 
 def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
-    place = 0
-    while place + 2 <= len(part):
-        kind, place = _number(part, place)
-        length, place = _number(part, place)
-        yield kind, part[place : place + length]
-        place += length
+    position = 0
+    while position + 2 <= len(part):
+        kind, position = _number(part, position)
+        length, position = _number(part, position)
+        yield kind, part[position : position + length]
+        position += length
 
 
-def _number(part: bytes, place: int) -> tuple[int, int]:
-    """The number, and the place after it. Each byte holds seven bits, and says whether another follows."""
+def _number(part: bytes, position: int) -> tuple[int, int]:
+    """The number, and the position after it. Each byte holds seven bits, and says whether another follows."""
     number = 0
     for shift in (0, 7, 14, 21):
-        byte = part[place]
-        place += 1
+        byte = part[position]
+        position += 1
         number |= (byte & 0x7F) << shift
         if byte < 0x80:
             break
-    return number, place
+    return number, position
 
 
 def _text(data: bytes) -> tuple[str, bytes]:

@@ -24,26 +24,34 @@ _NOT_YET_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 
 def with_errors_as_text(archive: zipfile.ZipFile) -> bytes | None:
-    """A copy of the workbook, or None if it has no errors."""
-    names = dict.fromkeys(archive.namelist())
-    is_calculated = not (
-        "xl/workbook.xml" in names and _NOT_YET_CALCULATED.search(archive.read("xl/workbook.xml"))
-    )
+    """A copy of the workbook in which each error is a text cell, or None if it has no errors."""
+    changed = _rewritten_sheets(archive)
+    if not changed:
+        return None
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as target:
+        for name in dict.fromkeys(archive.namelist()):
+            target.writestr(name, changed.pop(name) if name in changed else archive.read(name))
+    return copy.getvalue()
+
+
+def _rewritten_sheets(archive: zipfile.ZipFile) -> dict[str, bytes]:
+    """The new XML of each sheet that has errors, by its name in the archive."""
+    is_calculated = _is_calculated(archive)
     changed = {}
-    for name in names:
+    for name in dict.fromkeys(archive.namelist()):
         if "worksheets/" in name:
             sheet = archive.read(name)
             rewritten = _with_missing_results(_with_errors(sheet), is_calculated)
             if rewritten != sheet:
                 changed[name] = rewritten
-    if not changed:
-        return None
+    return changed
 
-    copy = io.BytesIO()
-    with zipfile.ZipFile(copy, "w") as target:
-        for name in names:
-            target.writestr(name, changed.pop(name) if name in changed else archive.read(name))
-    return copy.getvalue()
+
+def _is_calculated(archive: zipfile.ZipFile) -> bool:
+    if "xl/workbook.xml" not in archive.namelist():
+        return True
+    return not _NOT_YET_CALCULATED.search(archive.read("xl/workbook.xml"))
 
 
 def _with_errors(sheet: bytes) -> bytes:
@@ -57,29 +65,39 @@ def _with_errors(sheet: bytes) -> bytes:
 
 
 def _with_missing_results(sheet: bytes, is_calculated: bool) -> bytes:
-    """Programs that write a formula cannot work it out. Some store no result, and others store 0."""
+    """Marks each formula that has no result.
+
+    A library that writes a formula cannot calculate it. Some store no result, and others store 0.
+    """
     if not any(mark in sheet for mark in (b"<f>", b"<f ", b":f>", b":f ")):
         return sheet
-    # Where a column has another result, its zeros were worked out too.
-    calculated_columns = set()
-    if not is_calculated:
-        for cell in _FORMULA_CELL.finditer(sheet):
-            if cell["value"] not in (None, b"", b"0"):
-                calculated_columns.add(_column_of(cell))
+    calculated_columns = set() if is_calculated else _columns_with_results(sheet)
 
     def rewrite(cell: re.Match[bytes]) -> bytes:
         if cell["value"] == b"0":
             has_result = is_calculated or _column_of(cell) in calculated_columns
-        elif cell["value"]:
-            has_result = True
-        else:  # The result of IF(A1="", "", A1) may well be an empty text.
-            has_result = bool(cell["stored"]) and _TYPE.findall(cell["attributes"]) == [b"str"]
+        else:
+            has_result = bool(cell["value"]) or _stores_empty_text(cell)
         if has_result:
             return cell[0]
         formula = (cell["formula"] or b"").decode(errors="replace")
         return _text_cell(cell, f"={formula}" if _is_prose(formula) else NO_RESULT)
 
     return _FORMULA_CELL.sub(rewrite, sheet)
+
+
+def _columns_with_results(sheet: bytes) -> set[bytes]:
+    """The columns in which some formula has a result other than 0. Their zeros were calculated too."""
+    columns = set()
+    for cell in _FORMULA_CELL.finditer(sheet):
+        if cell["value"] not in (None, b"", b"0"):
+            columns.add(_column_of(cell))
+    return columns
+
+
+def _stores_empty_text(cell: re.Match[bytes]) -> bool:
+    """The result of IF(A1="", "", A1) may well be an empty text."""
+    return bool(cell["stored"]) and _TYPE.findall(cell["attributes"]) == [b"str"]
 
 
 def _is_prose(formula: str) -> bool:
