@@ -1,39 +1,61 @@
-"""What the user may tell the reader, and what the reader may tell the user."""
+"""What the user tells an import (`Choices`), and what the import tells the user (`Findings`).
 
-from collections.abc import Iterable
+Every step takes the choices and adds to the findings.
+"""
+
+import copy
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, fields
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86_400}
-# In place of a kind: leave these rows out.
+# Given in place of a kind, this leaves the rows out.
 SKIP = "skip"
-# In place of a value of the kind column: every value that is neither recognised nor named.
+# Given in place of a value of the kind column, this means every value that is neither recognised nor named.
 ALL_OTHERS = "*"
-# In place of a sheet's name. Spreadsheets allow no * in one.
+# Given in place of a sheet's name, this means all the sheets. Spreadsheets allow no * in a name.
 ALL_SHEETS = "*"
-# In place of the day on which the records end: they are kept up to date.
+# Given in place of the day on which the records end, this says that they are kept up to date.
 NOW = "now"
 # The choices that hold one answer for each of several keys.
 BY_KEY = ("columns", "kinds", "same_as", "answers")
 MAX_EXAMPLES = 3
 MAX_LISTED = 40
+MAX_QUOTED_LENGTH = 60
+
+
+class RememberedAnswers(TypedDict, total=False):
+    """The choices that are kept for the next file with the same columns, as `Layout.answers` stores them."""
+
+    date_order: str
+    unit: str
+    decimal: str
+    columns: dict[str, str]
+    kinds: dict[str, str]
+    same_as: dict[str, str]
+    # Release 1.0.0 did not store this key.
+    answers: dict[str, str]
 
 
 @dataclass
 class Choices:
-    """Anything left empty is worked out from the file, or else asked."""
+    """The user's settings and answers for one file. What is left empty is worked out from the file, or else asked.
+
+    `Import.choices` stores them as JSON, through `as_dict` and `from_dict`.
+    """
 
     site: str = ""
     time_zone: str = ""
-    # For a file with no asset column.
+    # The machine of the rows that name none.
     asset: str = ""
     encoding: str = ""
     sheet: str = ""
-    # 0 means that there is none.
+    # 0 means that the file has no header.
     header_row: int | None = None
     # A header for each field; an empty one leaves the field out.
     columns: dict[str, str] = field(default_factory=dict)
+    # The kind of stop that each code in the file means.
     kinds: dict[str, str] = field(default_factory=dict)
     date_order: str = ""
     # "swapped" where a spreadsheet has turned day and month round in the cells that it took for dates.
@@ -48,20 +70,32 @@ class Choices:
     new_span: bool = False
     skip_rejected: bool = False
     # The answers given for the last file of this shape. They count only where this file leaves a question open.
-    remembered: dict[str, Any] = field(default_factory=dict)
+    remembered: RememberedAnswers = field(default_factory=RememberedAnswers)
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self) -> dict[str, object]:
+        """The choices as JSON."""
         return asdict(self)
 
     @classmethod
-    def from_dict(cls, values: dict[str, Any]) -> Self:
-        return cls(
-            **{each.name: values[each.name] for each in fields(cls) if values.get(each.name) is not None}
-        )
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        """Reads stored JSON or a command's options. A missing key gets its default, and an unknown key is ignored.
+
+        >>> Choices.from_dict({"site": "WORKS", "unit": None, "verbosity": 1}) == Choices(site="WORKS")
+        True
+        """
+        given = {}
+        for each in fields(cls):
+            if values.get(each.name) is not None:
+                given[each.name] = values[each.name]
+        return cls(**given)
+
+    def copy(self) -> Self:
+        """A copy that can be changed without changing these choices."""
+        return copy.deepcopy(self)
 
     def answer_to(self, name: str) -> str:
-        """Given now or for the last such file. Empty if there is none."""
-        return self.answers.get(name) or str(self.remembered.get("answers", {}).get(name, ""))
+        """The answer to a question in `rulings`, given for this file or for the last one like it. It may be ""."""
+        return self.answers.get(name) or self.remembered.get("answers", {}).get(name, "")
 
     def names_column(self, field: str) -> bool:
         """Whether the user has said which column holds the field, or that none does."""
@@ -69,7 +103,7 @@ class Choices:
 
     def with_answers(self, questions: Iterable["Question"]) -> "Choices":
         """A copy in which each question has its proposed answer."""
-        answered = Choices.from_dict(self.as_dict())
+        answered = self.copy()
         for question in questions:
             if question.choice in BY_KEY:
                 getattr(answered, question.choice)[question.about] = question.proposed
@@ -80,10 +114,12 @@ class Choices:
 
 @dataclass(frozen=True)
 class Question:
-    """`code` is what scripts see. `choice` and `about` say which choice answers it."""
+    """Something that the user is asked, or a conclusion that the user may overrule."""
 
+    # What a command lists under "asks" in its JSON.
     code: str
     text: str
+    # The field of `Choices` that answers it. For a field in BY_KEY, `about` is the key.
     choice: str
     about: str = ""
     options: tuple[str, ...] = ()
@@ -93,24 +129,46 @@ class Question:
     assumed: bool = False
     # The numbers of a few rows that it is about.
     rows: tuple[int, ...] = ()
-    # Of a doubt: the answer that counts until the user gives one.
+    # For a doubt, the answer that counts until the user gives one.
     in_force: str | None = None
     # The text without its list of options, for a page that shows those anyway.
     short_text: str = ""
 
     @property
     def name(self) -> str:
+        """What identifies the question, and names its control on the page, such as "unit" or "columns:start"."""
         return f"{self.choice}:{self.about}" if self.choice in BY_KEY else self.choice
 
 
 @dataclass(frozen=True, slots=True)
 class Rejected:
+    """A row that cannot be imported, and why."""
+
     row: int
     reason: str
 
 
+@dataclass(frozen=True)
+class Unread:
+    """A filled column that is not read, by its label, and the field that it may hold."""
+
+    column: str
+    perhaps: str | None
+
+
+class Settled(TypedDict, total=False):
+    """How the file was read, whether the user or the file itself decided it."""
+
+    date_order: str
+    unit: str
+    # Only a list of lives has this key.
+    unread: list[Unread]
+
+
 @dataclass
 class Findings:
+    """Collects all that the user is told about a file."""
+
     # Nothing is stored until these are answered.
     questions: list[Question] = field(default_factory=list)
     # The browser asks these too. A command goes on, and says what it doubts.
@@ -119,20 +177,21 @@ class Findings:
     rulings: list[Question] = field(default_factory=list)
     rejected: list[Rejected] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
-    # What was settled, whether by the user or by the file: the date order, the unit and so on.
-    settled: dict[str, Any] = field(default_factory=dict)
+    settled: Settled = field(default_factory=Settled)
 
     def ask(self, question: Question) -> None:
+        """Adds a question, unless it has been asked already."""
         if not any(each.name == question.name for each in self.questions):
             self.questions.append(question)
 
     def remark(self, text: str) -> None:
+        """Adds a remark, unless it has been made already."""
         if text not in self.remarks:
             self.remarks.append(text)
 
     @property
     def is_incomplete(self) -> bool:
-        """Whether some rows could not be read, for want of an answer."""
+        """Whether some rows could not be read, because a question has no answer yet."""
         return any(not question.assumed for question in self.questions)
 
 
@@ -145,8 +204,16 @@ class UnsettledError(Exception):
 
 
 def quoted(text: str) -> str:
-    return f"“{text if len(text) <= 60 else text[:59] + '…'}”"
+    """A user's text in quotation marks, cut short if it is long."""
+    if len(text) > MAX_QUOTED_LENGTH:
+        text = text[: MAX_QUOTED_LENGTH - 1] + "…"
+    return f"“{text}”"
 
 
 def listing(names: Iterable[str]) -> str:
+    """The first names, each in quotation marks.
+
+    >>> listing(["Start", "End"])
+    '“Start”, “End”'
+    """
     return ", ".join(map(quoted, list(names)[:MAX_LISTED]))

@@ -1,4 +1,6 @@
-from typing import Self
+"""The record of each import, and the answers that are remembered for the next file."""
+
+from typing import Self, cast
 
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
@@ -11,8 +13,13 @@ from django.utils.translation import gettext_lazy as _
 from plant.accounts.models import User
 from plant.assets.models import BySite, Site
 
+from .choices import Choices
+from .reports import StoredSummary
+
 
 class Subject(models.TextChoices):
+    """What a file holds. `columns.file_kinds` declares the fields of each."""
+
     LOG = "log", _("Breakdown log")
     ASSETS = "assets", _("Asset hierarchy")
     READINGS = "readings", _("Hour-meter readings")
@@ -38,12 +45,13 @@ class ImportQuerySet(models.QuerySet["Import"]):
 class Import(models.Model):
     """One file, from its upload to its undoing."""
 
-    # Null for a command's.
+    # Null if a command ran the import.
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     subject = models.CharField(max_length=20, choices=Subject)
     filename = models.CharField(max_length=255)
-    # Kept here, where any worker can reach it, until it has been imported.
+    # The file is kept here, where any worker can reach it, until it has been imported.
     content = models.BinaryField(default=b"")
+    # Read this with `get_choices`.
     choices = models.JSONField(default=dict)
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     progress = models.FloatField(default=0)
@@ -52,8 +60,9 @@ class Import(models.Model):
     created = models.DateTimeField(auto_now_add=True)
 
     site_ids = ArrayField(models.BigIntegerField(), default=list)
+    # Read this with `get_summary`.
     summary = models.JSONField(default=dict)
-    # A header and rows, for downloading.
+    # The rejected rows under a header, each as a list of texts, for downloading.
     rejected = models.JSONField(default=list)
     # What undoing it needs: see `storing.effects`.
     effects = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
@@ -66,9 +75,16 @@ class Import(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("import", args=[self.pk])
 
+    def get_choices(self) -> Choices:
+        return Choices.from_dict(self.choices)
+
+    def get_summary(self) -> StoredSummary:
+        """The summary with its type. It is empty until the file has been imported."""
+        return cast(StoredSummary, self.summary)
+
     @property
     def is_running(self) -> bool:
-        """It is done once it is stored, but goes on running while the advice is worked out."""
+        """An import is done once its rows are stored, but it goes on running while the advice is worked out."""
         return self.state == State.QUEUED or (self.state == State.DONE and self.progress < 1)
 
 
@@ -76,7 +92,9 @@ class Layout(models.Model):
     """The answers that were given for files of one shape."""
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="+")
+    # The `Table.shape` of those files.
     shape = models.CharField(max_length=64)
+    # A `RememberedAnswers`, which only `remembering` reads and writes.
     answers = models.JSONField()
     used = models.DateTimeField(auto_now=True)
 

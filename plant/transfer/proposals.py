@@ -1,12 +1,17 @@
-"""Proposes an answer to the questions that a reader of cells asks, which sees too little of the file for that."""
+"""Proposes answers to the questions about dates and numbers.
+
+The readers in `cells` ask those questions, but they see too little of the file to propose an answer.
+"""
 
 import itertools
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 from django.utils import timezone
 
 from .cells.dates import stamp_of
+from .cells.stamps import CERTAIN
 from .choices import MAX_EXAMPLES, Question
 from .columns.mapping import Mapped
 from .formats.sheets import text_of
@@ -16,13 +21,15 @@ def with_proposal(question: Question, mapped: Mapped) -> Question:
     """The question, with a proposed answer and example rows where it has none."""
     if question.proposed is None:
         question = replace(question, proposed=_proposed(question, mapped))
-    return question if question.rows else replace(question, rows=_rows_quoted_in(question, mapped))
+    if not question.rows:
+        question = replace(question, rows=_rows_quoted_in(question, mapped))
+    return question
 
 
 def _proposed(question: Question, mapped: Mapped) -> str | None:
     match question.choice:
         case "date_order":
-            return min(question.options, key=lambda order: _disorder(mapped, order))
+            return min(question.options, key=partial(_implausibility, mapped))
         case "date_cells":
             return "swapped"
         case "decimal":
@@ -30,21 +37,31 @@ def _proposed(question: Question, mapped: Mapped) -> str | None:
     return None
 
 
-def _disorder(mapped: Mapped, order: str) -> tuple[int, int]:
-    """A log has no dates in the future, and its rows follow each other closely."""
-    days: list[date] = []
-    for cell in mapped.cells("start") or mapped.cells("at"):
-        if (stamp := stamp_of(cell)) and (day := stamp.days.get("") or stamp.days.get(order)):
-            days.append(day)
+def _implausibility(mapped: Mapped, order: str) -> tuple[int, int]:
+    """A key that sorts the likeliest order first. A log has no future dates, and its rows follow each other closely."""
+    days = _days_in_order(mapped, order)
     today = timezone.now().date()
-    steps = sum(abs((after - before).days) for before, after in itertools.pairwise(days))
-    return sum(day > today for day in days), steps
+    future_count = sum(day > today for day in days)
+    days_between_rows = sum(abs((after - before).days) for before, after in itertools.pairwise(days))
+    return future_count, days_between_rows
+
+
+def _days_in_order(mapped: Mapped, order: str) -> list[date]:
+    days = []
+    for cell in mapped.cells("start") or mapped.cells("at"):
+        stamp = stamp_of(cell)
+        if stamp is None:
+            continue
+        day = stamp.days.get(CERTAIN) or stamp.days.get(order)
+        if day:
+            days.append(day)
+    return days
 
 
 def _rows_quoted_in(question: Question, mapped: Mapped) -> tuple[int, ...]:
     """The first row with the value that the question quotes, and those after it."""
     rows = mapped.table.rows
-    for place, (_number, cells) in enumerate(rows):
+    for index, (_number, cells) in enumerate(rows):
         if any(cell and f"“{text_of(cell)}”" in question.text for cell in cells):
-            return tuple(number for number, _cells in rows[place : place + MAX_EXAMPLES])
+            return tuple(number for number, _cells in rows[index : index + MAX_EXAMPLES])
     return mapped.first_rows

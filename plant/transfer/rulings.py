@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from .choices import MAX_EXAMPLES, Choices, Findings, Question, quoted
-from .meaning.rows import row_list
 
-ANSWERS: dict[str, dict[str, Any]] = {
+# For the name of each question, its answers with their labels. Commands and stored choices use the names.
+ANSWERS: dict[str, dict[str, StrOrPromise]] = {
     "not_done": {
         "skip": gettext_lazy("Leave them out"),
         "keep": gettext_lazy("Import them as done"),
@@ -68,24 +68,30 @@ ANSWERS: dict[str, dict[str, Any]] = {
 
 
 class Rulings:
-    """Looks the user's answers up, and tells the user what was concluded."""
+    """Looks up the user's answers, and tells the user what was concluded.
+
+    `conclude`, `doubt` and `insist` each take the name of a question, a sentence for the user, and the rows that it is
+    about. Each returns the answer that is in force.
+    """
 
     def __init__(self, choices: Choices, findings: Findings) -> None:
         for name, answer in choices.answers.items():
             _check(name, answer)
-        self._choices, self._findings = choices, findings
+        self._choices = choices
+        self._findings = findings
 
     def answer(self, name: str) -> str:
+        """The user's answer to a question, or "" if there is none."""
         return self._choices.answer_to(name)
 
     def conclude(self, name: str, text: str, rows: Sequence[int], *, usually: str) -> str:
-        """For what the file shows clearly. Returns the answer that is in force."""
+        """Use this where the file shows something clearly. The answer is `usually`, unless the user overrules it."""
         answer = self.answer(name) or usually
         self._findings.rulings.append(_question(name, text, rows, answer, assumed=True))
         return answer
 
     def doubt(self, name: str, text: str, rows: Sequence[int], *, proposed: str, meanwhile: str) -> str:
-        """For what only a person can tell. Until one has, the answer `meanwhile` is in force."""
+        """Use this where only a person can tell. Until the user answers, the answer `meanwhile` is in force."""
         if self.answer(name):
             return self.conclude(name, text, rows, usually=meanwhile)
         question = _question(name, text, rows, proposed, assumed=proposed == meanwhile)
@@ -93,29 +99,24 @@ class Rulings:
         return meanwhile
 
     def insist(self, name: str, text: str, rows: Sequence[int], *, proposed: str) -> str:
-        """For what is probably false as it stands, so that nothing is stored without an answer."""
+        """Use this where the rows are probably wrong as they stand. Nothing is stored until the user answers."""
         if self.answer(name):
             return self.conclude(name, text, rows, usually=proposed)
         self._findings.ask(_question(name, text, rows, proposed, assumed=True))
         return proposed
 
 
-def ruling_in_words(question: Question) -> str:
-    """A conclusion or a doubt, followed by the answer that is in force and some of its rows."""
-    answer = question.proposed if question.in_force is None else question.in_force
-    if question.choice != "answers" or answer is None:
-        return question.text
-    words = _("%(finding)s Answer taken: “%(answer)s”. Examples: %(rows)s.")
-    return words % {
-        "finding": question.text,
-        "answer": ANSWERS[question.about][answer],
-        "rows": row_list(list(question.rows)),
-    }
-
-
 def _question(name: str, text: str, rows: Sequence[int], answer: str, *, assumed: bool) -> Question:
-    examples = tuple(rows[:MAX_EXAMPLES])
-    return Question("meaning", text, "answers", name, tuple(ANSWERS[name]), answer, assumed, examples)
+    return Question(
+        code="meaning",
+        text=text,
+        choice="answers",
+        about=name,
+        options=tuple(ANSWERS[name]),
+        proposed=answer,
+        assumed=assumed,
+        rows=tuple(rows[:MAX_EXAMPLES]),
+    )
 
 
 def _check(name: str, answer: str) -> None:

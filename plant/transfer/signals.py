@@ -1,4 +1,4 @@
-"""How an import's page asks what the imported records have taught."""
+"""Lets an import's page ask the analysis, which it may not import, what the new records have shown."""
 
 from dataclasses import dataclass
 
@@ -18,6 +18,8 @@ class Lesson:
 
 @dataclass(frozen=True)
 class NextStep:
+    """The one thing that would teach Rawat the most, with the label and address of its button."""
+
     why: str
     button: str
     url: str
@@ -25,6 +27,8 @@ class NextStep:
 
 @dataclass(frozen=True)
 class Lessons:
+    """What Rawat has learned about one site."""
+
     site: str
     learned: list[Lesson]
     next_step: NextStep

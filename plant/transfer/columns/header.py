@@ -1,6 +1,7 @@
 """Finds a sheet's header, which may stand under titles and take two rows."""
 
 import re
+from itertools import zip_longest
 
 from plant.assets.names import tidy
 from plant.transfer.cells.dates import stamp_of
@@ -9,7 +10,13 @@ from plant.transfer.formats.sheets import Cell, Row, text_of
 from plant.transfer.vocabulary import HEADERS, UNITS, fold, words_of
 
 HEADER_SEARCH_ROWS = 50
+MAX_HEADER_LENGTH = 100
+# In place of the header's index among the rows.
+NO_HEADER = -1
 RATINGS = ("severity", "occurrence", "detection")
+# In these files, a row of header words below the header belongs to it. In a list of assets, such a row may be the
+# first record, as "Site, Plant" is.
+_MAY_HAVE_TWO_ROWS_OF_NAMES = ("log", "readings", "fmea")
 _BRACKETS = re.compile(r"[(\[\N{FULLWIDTH LEFT PARENTHESIS}].*")
 _FORMAT_HINT = re.compile(r"[dmyhs]+|date|time|text|datetime")
 # Words that only join others, as in "downtime in minutes".
@@ -17,104 +24,146 @@ _JOINERS = {"in", "dalam", "en", "em"}
 
 
 def spellings(header: str) -> list[str]:
-    """The folded header, then the same without what is in brackets, then without its unit."""
+    """The forms in which a header is looked up: whole, without what is in brackets, and without its unit.
+
+    >>> spellings("Downtime in minutes (total)")
+    ['downtimeinminutestotal', 'downtimeinminutes', 'downtime']
+    """
     bare = words_of(_BRACKETS.sub("", header))
     without_unit = [word for word in bare if word not in UNITS and word not in _JOINERS]
-    return [
-        spelling
-        for spelling in dict.fromkeys([fold(header), "".join(bare), "".join(without_unit)])
-        if spelling
-    ]
+    found = []
+    for spelling in (fold(header), "".join(bare), "".join(without_unit)):
+        if spelling and spelling not in found:
+            found.append(spelling)
+    return found
 
 
 def find_header(rows: list[Row], subject: str) -> int:
-    """The place of the row that names the most fields, or else of the last row of text above the first values."""
+    """The index of the row that names the most fields, or else of the widest row of text. It may be NO_HEADER."""
     head = [cells for _number, cells in rows[:HEADER_SEARCH_ROWS]]
-    first_values = next((place for place, cells in enumerate(head) if _is_record(cells)), len(head))
-    scores = [0 if _is_record(cells) else _fields_named(cells, subject) for cells in head]
-    if max(scores) > 1 or max(scores[:first_values], default=0):
+    first_record = _index_of_first_record(head)
+    scores = [_count_fields_named(cells, subject) for cells in head]
+    if max(scores) > 1 or any(scores[:first_record]):
         return scores.index(max(scores))
+
     widths = [len(cells) - cells.count("") for cells in head]
     widest = widths.index(max(widths))
     # A block of titles may have dates and numbers in it, but it is far narrower than the table.
     if not _is_record(head[widest]) and max(widths[:widest], default=0) < widths[widest] / 2:
         return widest
-    return widths.index(max(widths[:first_values])) if first_values else -1
+    if first_record == 0:
+        return NO_HEADER
+    return widths.index(max(widths[:first_record]))
 
 
-def column_names(rows: list[Row], place: int, subject: str) -> tuple[list[list[str]], int]:
-    """Each column's names, and how many rows below `place` belong to the header."""
-    if place < 0:
+def column_names(rows: list[Row], index: int, subject: str) -> tuple[list[list[str]], int]:
+    """Each column's names, and how many of the rows below the header at `index` belong to it."""
+    if index == NO_HEADER:
         return [], 0
-    number, own = rows[place][0], _texts(rows[place][1])
-    below = _texts(rows[place + 1][1]) if place + 1 < len(rows) and rows[place + 1][0] == number + 1 else []
+    _number, cells = rows[index]
+    own = _texts(cells)
+    below = _texts(_adjacent_cells(rows, index, step=1))
     if _continues_header(own, below, subject):
         return _stacked(own, below, upper_first=True), 1
-    above = _texts(rows[place - 1][1]) if place and rows[place - 1][0] == number - 1 else []
-    named = list(filter(None, own))
-    heads_a_gap = any(
-        upper and not lower for upper, lower in zip(above, [*own, *[""] * len(above)], strict=False)
-    )
-    needs_the_row_above = len(set(named)) < len(named) or heads_a_gap
-    if needs_the_row_above and sum(map(bool, above)) > 1 and not _is_record(rows[place - 1][1]):
-        return _stacked(above, own, upper_first=False), 0
-    return [[text] if text else [] for text in own], 0
+    above = _adjacent_cells(rows, index, step=-1)
+    if _completes_header(above, own):
+        return _stacked(_texts(above), own, upper_first=False), 0
+    return [_filled(text) for text in own], 0
 
 
-def _fields_named(cells: list[Cell], subject: str) -> int:
-    texts = {
-        spelling
-        for cell in cells
-        if isinstance(cell, str) and len(cell) < 100
-        for spelling in spellings(cell)
-    }
-    known = {text for headers in HEADERS[subject].values() for text in texts if text in headers}
-    return min(len(known), sum(cell != "" for cell in cells))
+def _index_of_first_record(rows: list[list[Cell]]) -> int:
+    for index, cells in enumerate(rows):
+        if _is_record(cells):
+            return index
+    return len(rows)
+
+
+def _count_fields_named(cells: list[Cell], subject: str) -> int:
+    if _is_record(cells):
+        return 0
+    texts: set[str] = set()
+    for cell in cells:
+        if isinstance(cell, str) and len(cell) < MAX_HEADER_LENGTH:
+            texts.update(spellings(cell))
+    known = [text for text in texts if _is_known_header(text, subject)]
+    # One cell may be known under several of its spellings.
+    return min(len(known), len(cells) - cells.count(""))
+
+
+def _is_known_header(spelling: str, subject: str) -> bool:
+    return any(spelling in headers for headers in HEADERS[subject].values())
+
+
+def _adjacent_cells(rows: list[Row], index: int, *, step: int) -> list[Cell]:
+    """The cells of the row directly below or above. There are none if that row is empty."""
+    if not 0 <= index + step < len(rows):
+        return []
+    own_number, _own_cells = rows[index]
+    number, cells = rows[index + step]
+    return cells if number == own_number + step else []
+
+
+def _completes_header(above: list[Cell], header: list[str]) -> bool:
+    """Whether the row above tells equal headers apart, or names a column that has no header."""
+    upper = _texts(above)
+    if len(_filled(*upper)) < 2 or _is_record(above):
+        return False
+    named = _filled(*header)
+    if len(set(named)) < len(named):
+        return True
+    return any(top and not bottom for top, bottom in zip_longest(upper, header))
 
 
 def _continues_header(upper: list[str], lower: list[str], subject: str) -> bool:
     if subject == "fmea" and _has_ratings_under_a_band(upper, lower):
         return True
-    return any(lower) and all(_is_header_text(text, subject) for text in lower if text)
+    texts = _filled(*lower)
+    return bool(texts) and all(_is_header_text(text, subject) for text in texts)
 
 
 def _has_ratings_under_a_band(upper: list[str], lower: list[str]) -> bool:
-    """Such as G, F and D under "Criticité", whatever stands beside them.
+    """True for ratings that share one cell above them, such as G, F and D under "Criticité".
 
     In a record, such letters would each have a header of their own.
     """
-    places = []
-    for place, text in enumerate(lower):
-        if any(word in HEADERS["fmea"][rating] for word in spellings(text) for rating in RATINGS):
-            places.append(place)
-    tops = [upper[place] if place < len(upper) else "" for place in places]
+    tops = []
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        if _names_a_rating(bottom):
+            tops.append(top)
     is_banded = len(set(tops) - {""}) < len(tops)
-    return len(places) > 1 and is_banded and not any(map(is_number, lower))
+    return len(tops) > 1 and is_banded and not any(map(is_number, lower))
+
+
+def _names_a_rating(text: str) -> bool:
+    written = set(spellings(text))
+    return any(not written.isdisjoint(HEADERS["fmea"][rating]) for rating in RATINGS)
 
 
 def _is_header_text(text: str, subject: str) -> bool:
     word = fold(text)
     if not word or word in UNITS or _FORMAT_HINT.fullmatch(word) or _BRACKETS.fullmatch(text):
         return True
-    # The first record of a list of assets can be all such words, as in "Site, Plant".
-    return subject in ("log", "readings", "fmea") and any(
-        word in headers for headers in HEADERS[subject].values()
-    )
+    return subject in _MAY_HAVE_TWO_ROWS_OF_NAMES and _is_known_header(word, subject)
 
 
 def _stacked(upper: list[str], lower: list[str], *, upper_first: bool) -> list[list[str]]:
     """The names of a header over two rows. An upper cell also heads the empty ones to its right."""
-    names, spanning = [], ""
-    for index in range(max(len(upper), len(lower))):
-        top, bottom = (row[index] if index < len(row) else "" for row in (upper, lower))
-        bottom = bottom if fold(bottom) else ""
-        spanning = top or (spanning if bottom else "")
-        if spanning and bottom and spanning != bottom:
-            alone = [top, bottom] if upper_first else [bottom, top]
-            names.append([f"{spanning} {bottom}", f"{bottom} {spanning}", *filter(None, alone)])
+    names = []
+    band = ""
+    for top, written_bottom in zip_longest(upper, lower, fillvalue=""):
+        bottom = written_bottom if fold(written_bottom) else ""
+        if top or not bottom:
+            band = top
+        if band and bottom and band != bottom:
+            alone = _filled(top, bottom) if upper_first else _filled(bottom, top)
+            names.append([f"{band} {bottom}", f"{bottom} {band}", *alone])
         else:
-            names.append([bottom or top] if bottom or top else [])
+            names.append(_filled(bottom or top))
     return names
+
+
+def _filled(*texts: str) -> list[str]:
+    return [text for text in texts if text]
 
 
 def _texts(cells: list[Cell]) -> list[str]:
@@ -122,14 +171,14 @@ def _texts(cells: list[Cell]) -> list[str]:
 
 
 def _is_record(cells: list[Cell]) -> bool:
-    """Whether a row is data and not a title or header: it has values, beyond a date in a title."""
+    """Whether a row is data, and not a title or a header. At least a quarter of its cells are then values."""
     filled = [cell for cell in cells if cell != ""]
-    values = sum(
-        is_number(cell) or stamp_of(cell) is not None or _is_short_figure(text_of(cell)) for cell in filled
-    )
-    return values >= len(filled) / 4
+    return sum(map(_is_value, filled)) >= len(filled) / 4
 
 
-def _is_short_figure(text: str) -> bool:
-    """Such as a time, "120 S" or "2 h"."""
+def _is_value(cell: Cell) -> bool:
+    """True for a number, a date, and a short figure such as "08:30", "120 S" or "2 h"."""
+    if is_number(cell) or stamp_of(cell) is not None:
+        return True
+    text = text_of(cell)
     return text[:1].isdecimal() and sum(map(str.isalpha, text)) <= 4

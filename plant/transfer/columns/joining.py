@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Self
+from typing import NotRequired, Self, TypedDict
 
 from django.utils.translation import gettext as _
 
@@ -14,6 +14,7 @@ from plant.transfer.vocabulary import fold
 from .mapping import Mapped
 from .table import SHEET_COLUMN, Column, Table
 
+# No spreadsheet has this many rows, so the numbers of different sheets never meet.
 ROWS_IN_A_SHEET = 2**21
 # The share of their columns that two sheets have in common, if they hold the same kind of log.
 MIN_IN_COMMON = 0.6
@@ -37,54 +38,94 @@ class SheetRow(int):
         return f"{self.on_its_sheet} ({self.sheet})"
 
 
-def place_of(row: int) -> dict[str, int | str]:
-    """For JSON: the row that a spreadsheet shows, and its sheet where several were read."""
-    return {"row": row.on_its_sheet, "sheet": row.sheet} if isinstance(row, SheetRow) else {"row": row}
+class RowPlace(TypedDict):
+    """Where a row is in its file, as JSON. The sheet is given only where several were read."""
+
+    row: int
+    sheet: NotRequired[str]
+
+
+def place_of(row: int) -> RowPlace:
+    """The row's number as a spreadsheet shows it, with its sheet where several were read."""
+    if isinstance(row, SheetRow):
+        return {"row": row.on_its_sheet, "sheet": row.sheet}
+    return {"row": row}
 
 
 def is_same_kind(other: Mapped, main: Mapped, choices: Choices) -> bool:
-    """With one sheet for each machine, none of them has a column for the machine."""
+    """Whether another sheet holds the same kind of log as the main one.
+
+    Both may lack the machine's column, as they do in a workbook with one sheet for each machine.
+    """
     lacking = other.missing(choices)
     if not other.table.rows or "start" in lacking or lacking != main.missing(choices):
         return False
-    columns = [column for column in other.table.columns if column.sample]
+    columns = _filled_columns(other)
+    main_count = len(_filled_columns(main))
     shared = [column for column in columns if _counterpart(column, other, main)]
-    own = [column for column in main.table.columns if column.sample]
-    return len(shared) >= MIN_IN_COMMON * min(len(columns), len(own)) and len(shared) >= len(own) / 2
+    return len(shared) >= MIN_IN_COMMON * min(len(columns), main_count) and len(shared) >= main_count / 2
+
+
+def _filled_columns(mapped: Mapped) -> list[Column]:
+    return [column for column in mapped.table.columns if column.is_filled]
 
 
 def joined(parts: list[Mapped], main: Mapped, findings: Findings) -> Table:
-    """The columns are those of `main`, followed by those that only other sheets have."""
-    header: list[Cell] = [SHEET_COLUMN, *(_title(column) for column in main.table.columns)]
-    rows: list[Row] = []
-    merged_down: dict[int, list[int]] = {}
-    earlier: Counter[tuple[Cell, ...]] = Counter()
-    copies = 0
+    """One table with the rows of all the sheets.
+
+    Its first column names each row's sheet. Then come the columns of `main`, and those that only other sheets have.
+    """
+    joiner = _Joiner(main)
     for index, part in enumerate(parts):
-        places = _places(part, main, header)
-        own: Counter[tuple[Cell, ...]] = Counter()
-        for number, cells in part.table.records():
-            row = _moved(cells, part, main, places, len(header))
-            # A sheet such as "All" repeats the rows of the others. With a sheet for each machine, none does.
-            contents = (*filter(None, row), "" if "asset" in part.columns else part.table.sheet.name)
-            own[contents] += 1
-            if own[contents] <= earlier[contents]:
-                copies += 1
-                continue
-            row[0] = part.table.sheet.name
-            rows.append((SheetRow(index * ROWS_IN_A_SHEET + number, part.table.sheet.name), row))
-            if merged := part.table.sheet.merged_down.get(number):
-                merged_down[rows[-1][0]] = [
-                    place for column, place in places.items() if column.index in merged
-                ]
-        earlier |= own
-    if copies:
+        joiner.add_sheet(part, row_offset=index * ROWS_IN_A_SHEET)
+    if joiner.copies:
         remark = _("Rows that stand on more than one sheet count once. Copies left out: %(count)s.")
-        findings.remark(remark % {"count": copies})
-    sheet = replace(main.table.sheet, name="", rows=[(-1, header), *rows], merged_down=merged_down)
-    table = Table(sheet, main.table.subject, header_row=-1)
-    table.header_row = main.table.header_row
-    return table
+        findings.remark(remark % {"count": joiner.copies})
+    return joiner.table()
+
+
+class _Joiner:
+    def __init__(self, main: Mapped) -> None:
+        self._main = main
+        self._header: list[Cell] = [SHEET_COLUMN, *map(_title, main.table.columns)]
+        self._rows: list[Row] = []
+        self._merged_down: dict[int, list[int]] = {}
+        # For the contents of a row, how often one sheet before this has had them.
+        self._seen: Counter[tuple[Cell, ...]] = Counter()
+        self.copies = 0
+
+    def add_sheet(self, part: Mapped, *, row_offset: int) -> None:
+        """Adds the rows that are not copies. A sheet such as "All" repeats the rows of the others."""
+        sheet = part.table.sheet
+        positions = _positions(part, self._main, self._header)
+        # With a sheet for each machine, equal rows on two sheets are different stops.
+        machine = "" if "asset" in part.columns else sheet.name
+        seen_here: Counter[tuple[Cell, ...]] = Counter()
+        for number, cells in part.table.records():
+            row = _moved(cells, part, self._main, positions, len(self._header))
+            contents = (*filter(None, row), machine)
+            seen_here[contents] += 1
+            if seen_here[contents] <= self._seen[contents]:
+                self.copies += 1
+                continue
+            row[0] = sheet.name
+            joined_number = SheetRow(row_offset + number, sheet.name)
+            self._rows.append((joined_number, row))
+            merged = sheet.merged_down.get(number)
+            if merged:
+                moved = [positions[column] for column in positions if column.index in merged]
+                self._merged_down[joined_number] = moved
+        self._seen |= seen_here
+
+    def table(self) -> Table:
+        main = self._main.table
+        # The joined header is on no sheet, so it gets a number that no row has.
+        sheet = replace(
+            main.sheet, name="", rows=[(-1, self._header), *self._rows], merged_down=self._merged_down
+        )
+        table = Table(sheet, main.subject, header_row=-1)
+        table.header_row = main.header_row
+        return table
 
 
 def _title(column: Column) -> str:
@@ -102,31 +143,32 @@ def _counterpart(column: Column, part: Mapped, main: Mapped) -> Column | None:
     return None
 
 
-def _places(part: Mapped, main: Mapped, header: list[Cell]) -> dict[Column, int]:
-    """Where each column goes. One that has no place yet is added to the header."""
-    places: dict[Column, int] = {}
+def _positions(part: Mapped, main: Mapped, header: list[Cell]) -> dict[Column, int]:
+    """The position of each of a sheet's columns in the joined table. A new column is added to the header."""
+    positions: dict[Column, int] = {}
     added_from = len(main.table.columns) + 1
     for column in part.table.columns:
         counterpart = column if part is main else _counterpart(column, part, main)
-        place = main.table.columns.index(counterpart) + 1 if counterpart else None
-        if place is None or place in places.values():
+        position = main.table.columns.index(counterpart) + 1 if counterpart else None
+        if position is None or position in positions.values():
             if column.label not in header[added_from:]:
                 header.append(column.label)
-            place = header.index(column.label, added_from)
-        places[column] = place
+            position = header.index(column.label, added_from)
+        positions[column] = position
     if len(header) > MAX_COLUMNS:
         raise too_many_columns()
-    return places
+    return positions
 
 
 def _moved(
-    cells: list[Cell], part: Mapped, main: Mapped, places: dict[Column, int], width: int
+    cells: list[Cell], part: Mapped, main: Mapped, positions: dict[Column, int], width: int
 ) -> list[Cell]:
+    """A row's cells, in the positions that they have in the joined table."""
     row: list[Cell] = [""] * width
-    for column, place in places.items():
-        row[place] = column.cell(cells)
+    for column, position in positions.items():
+        row[position] = column.cell(cells)
     # One sheet may count in minutes, and another in hours.
     hours, main_hours = part.columns.get("hours"), main.columns.get("hours")
     if hours and main_hours and hours.unit not in (None, main_hours.unit) and is_number(hours.cell(cells)):
-        row[places[hours]] = f"{text_of(hours.cell(cells))} {hours.unit}"
+        row[positions[hours]] = f"{text_of(hours.cell(cells))} {hours.unit}"
     return row

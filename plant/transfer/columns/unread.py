@@ -1,13 +1,10 @@
 """The filled columns that no field took, each with the field that it may be."""
 
-from dataclasses import dataclass
-
 from django.utils.translation import gettext as _
 
-from plant.transfer.choices import Findings, quoted
+from plant.transfer.choices import Findings, Unread, quoted
 from plant.transfer.vocabulary import HEADERS
 
-from .fields import FIELDS
 from .log.guesses import field_it_may_be
 from .mapping import Mapped
 from .table import SHEET_COLUMN, Column
@@ -15,35 +12,38 @@ from .table import SHEET_COLUMN, Column
 MAX_NAMED = 12
 
 
-@dataclass(frozen=True)
-class Unread:
-    column: str
-    perhaps: str | None
-
-
 def unread_columns(mapped: Mapped) -> list[Unread]:
+    """The filled columns that are not read, in the file's order."""
     unread = []
-    for column in mapped.table.columns:
-        if column.sample and column not in mapped.columns.values() and column.label != SHEET_COLUMN:
+    for column in mapped.unused_columns:
+        if column.label != SHEET_COLUMN:
             unread.append(Unread(column.label, _field_it_may_be(column, mapped)))
     return unread
 
 
+def likeliest_first(unread: list[Unread]) -> list[Unread]:
+    """Puts the columns that may hold a field before the others."""
+    likely = [each for each in unread if each.perhaps]
+    others = [each for each in unread if not each.perhaps]
+    return likely + others
+
+
 def remark_on_unread(mapped: Mapped, findings: Findings) -> None:
+    """Tells the user which columns are not read."""
     for remark in remarks_on_unread(mapped):
         findings.remark(remark)
 
 
 def remarks_on_unread(mapped: Mapped) -> list[str]:
-    """One sentence, or none. It names those first that may be something."""
-    unread = sorted(unread_columns(mapped), key=lambda each: not each.perhaps)
+    """One sentence that names the columns that are not read, or no sentence if all are read."""
+    unread = likeliest_first(unread_columns(mapped))
     if not unread:
         return []
     names = []
     for each in unread[:MAX_NAMED]:
         name = quoted(each.column)
         if each.perhaps:
-            field = FIELDS[mapped.table.subject][each.perhaps]
+            field = mapped.file_kind.fields[each.perhaps]
             name = _("%(column)s (perhaps “%(field)s”)") % {"column": name, "field": field}
         names.append(name)
     if len(unread) > MAX_NAMED:
@@ -56,6 +56,6 @@ def _field_it_may_be(column: Column, mapped: Mapped) -> str | None:
     if subject == "log":
         return field_it_may_be(mapped.table, mapped.columns, column)
     for field, headers in HEADERS[subject].items():
-        if field in FIELDS[subject] and column.rank(headers) is not None:
+        if field in mapped.file_kind.fields and column.rank(headers) is not None:
             return field
     return None

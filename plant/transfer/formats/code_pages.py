@@ -228,13 +228,17 @@ def _fit_of_script(before: str, letter: str, after: str, language: Language) -> 
     """Accented letters are scattered among ASCII ones, while the letters of other scripts stay together."""
     is_beside_ascii = _is_ascii_letter(before) or _is_ascii_letter(after)
     is_alone = before == after == " "
-    if language.is_latin or (language.has_ideographs and _is_latin(letter)):
+    if _is_accented_letter(letter, language):
         return 1 if is_beside_ascii or is_alone else language.share
     if language.has_ideographs:
         return _BESIDE_LATIN if is_beside_ascii else 1
     if is_beside_ascii:
         return _ODD_NEIGHBOUR
     return _LONE_LETTER if is_alone else 1
+
+
+def _is_accented_letter(letter: str, language: Language) -> bool:
+    return language.is_latin or (language.has_ideographs and _is_latin(letter))
 
 
 def _is_latin(character: str) -> bool:

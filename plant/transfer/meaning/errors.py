@@ -1,5 +1,7 @@
 """Cells that show an error, such as #REF!, where a value should be."""
 
+from operator import attrgetter
+
 from django.utils.translation import gettext as _
 
 from plant.transfer.choices import Findings, quoted
@@ -10,22 +12,23 @@ from plant.transfer.vocabulary import is_error
 
 
 def errors_by_row(mapped: Mapped, rows: list[Row]) -> dict[int, str]:
-    """By row number, why the row cannot be read. An error in a column that is not read does no harm."""
+    """Why each row with an error cannot be read, by its number. An error in a column that is not read does no harm."""
     reasons: dict[int, str] = {}
-    for column in sorted(set(mapped.columns.values()), key=lambda each: each.index):
+    for column in sorted(set(mapped.columns.values()), key=attrgetter("index")):
         errors = set(filter(is_error, set(mapped.table.cells(column))))
         if not errors:
             continue
         for number, cells in rows:
-            if column.index < len(cells) and cells[column.index] in errors and number not in reasons:
-                reasons[number] = _reason(cells[column.index], column.label)
+            cell = column.cell(cells)
+            if cell in errors and number not in reasons:
+                reasons[number] = _reason(cell, column.label)
     return reasons
 
 
 def remark_on_failed_columns(mapped: Mapped, findings: Findings) -> None:
-    """With nothing but errors, a column looks empty, and nothing else would say that it was left out."""
+    """Names each column that holds nothing but errors. It looks empty, so the list of unread columns misses it."""
     for column in mapped.table.columns:
-        is_unread = not column.sample and column not in mapped.columns.values()
+        is_unread = not column.is_filled and column not in mapped.columns.values()
         if is_unread and any(map(is_error, mapped.table.cells(column))):
             remark = _("%(column)s is not read, because its formulas failed or have no stored results.")
             findings.remark(remark % {"column": quoted(column.label)})

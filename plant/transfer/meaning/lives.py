@@ -8,9 +8,8 @@ from django.utils.translation import gettext as _
 
 from plant.transfer.cells.numbers import Numbers, is_number
 from plant.transfer.choices import CellError, Choices, Findings, Question, UnsettledError, quoted
-from plant.transfer.columns.lives_columns import NOT_FITTED, flag_word, state_named_by
+from plant.transfer.columns.lists.lives import NOT_FITTED, flag_word, state_named_by
 from plant.transfer.columns.mapping import Mapped, map_columns
-from plant.transfer.columns.row_numbers import counts_the_rows
 from plant.transfer.columns.sheets import choose_table
 from plant.transfer.columns.table import Column, is_total_row
 from plant.transfer.columns.unread import remark_on_unread, unread_columns
@@ -20,13 +19,16 @@ from plant.transfer.vocabulary import NO, STATES, UNITS, WORDS, YES, fold, is_em
 
 from .rows import read_rows
 
-SHORTEST, LONGEST = 1e-30, 1e30
-_MARKED = re.compile(r"([\d.,]+)\s*([+FfSs])")
-_WITH_UNIT = re.compile(r"([\d.,]+)\s*([^\W\d]+)\.?")
+SHORTEST = 1e-30
+LONGEST = 1e30
+_WITH_STATE = re.compile(r"(?P<number>[\d.,]+)\s*(?P<state>[+FfSs])")
+_WITH_UNIT = re.compile(r"(?P<number>[\d.,]+)\s*(?P<unit>[^\W\d]+)\.?")
 
 
 @dataclass(frozen=True, slots=True)
 class LifeRow:
+    """`count` units that each ran for `time`, and then failed or were suspended."""
+
     time: float
     failed: bool
     history: str
@@ -35,16 +37,20 @@ class LifeRow:
 
 
 def read_lives(content: bytes, choices: Choices, findings: Findings) -> list[LifeRow]:
-    """The filled columns that it does not use are left in `findings.settled["unread"]`."""
+    """The lives in a file. The filled columns that it does not use are left in `findings.settled["unread"]`.
+
+    >>> lives = read_lives(b"120, 340, 500+", Choices(), Findings())
+    >>> [(life.time, life.failed) for life in lives]
+    [(120.0, True), (340.0, True), (500.0, False)]
+    """
     sheets = [_as_column(sheet) for sheet in read_sheets(content, choices.encoding)]
     mapped = map_columns(choose_table(sheets, "lives", choices, findings), choices, findings)
     if mapped.missing(choices):
         return []
     used = {field: column for field, column in mapped.columns.items() if field not in NOT_FITTED}
     mapped = replace(mapped, columns=used)
-    _tell_of_unread(mapped, findings)
-
-    _tell_of_layout(mapped, findings)
+    _remark_on_unused_columns(mapped, findings)
+    _remark_on_layout(mapped, findings)
     reader = _Reader(mapped, choices, findings)
     by_row = read_rows(mapped, findings, reader.read, is_anchored=reader.has_a_life)
     rows = list(itertools.chain.from_iterable(by_row))
@@ -55,7 +61,7 @@ def read_lives(content: bytes, choices: Choices, findings: Findings) -> list[Lif
     return rows
 
 
-def _tell_of_layout(mapped: Mapped, findings: Findings) -> None:
+def _remark_on_layout(mapped: Mapped, findings: Findings) -> None:
     labels = {field: quoted(mapped.label(field)) for field in ("time", "failures", "suspensions")}
     if "failures" in mapped.columns:
         findings.remark(_("%(failures)s is taken as the number of units that failed at each time.") % labels)
@@ -66,7 +72,7 @@ def _tell_of_layout(mapped: Mapped, findings: Findings) -> None:
         findings.remark(remark % labels)
 
 
-def _tell_of_unread(mapped: Mapped, findings: Findings) -> None:
+def _remark_on_unused_columns(mapped: Mapped, findings: Findings) -> None:
     unread = findings.settled["unread"] = unread_columns(mapped)
     remark_on_unread(mapped, findings)
     for each in unread:
@@ -93,131 +99,170 @@ def _may_hold_suspensions(mapped: Mapped, label: str) -> bool:
     column = mapped.table.column_labelled(label)
     if column is None or mapped.columns.keys() & {"state", "suspensions"}:
         return False
-    return column.holds_numbers and not counts_the_rows(column)
+    return column.holds_numbers and not column.counts_the_rows
 
 
 class _Reader:
     def __init__(self, mapped: Mapped, choices: Choices, findings: Findings) -> None:
-        self._mapped, self._choices, self._findings = mapped, choices, findings
+        self._mapped = mapped
+        self._findings = findings
         # Beside a count of failures, the suspensions are a count too. Otherwise they are times.
         self._is_counted = "failures" in mapped.columns
-        self._is_side_by_side = "suspensions" in mapped.columns and not self._is_counted
-        self._time_fields = ("time", "suspensions") if self._is_side_by_side else ("time",)
-        written = [cell for field in self._time_fields for cell in mapped.cells(field)]
+        self._time_fields = ["time"]
+        if "suspensions" in mapped.columns and not self._is_counted:
+            self._time_fields.append("suspensions")
+
+        written = []
+        for field in self._time_fields:
+            written += mapped.cells(field)
         _check_units(written, [mapped.columns[field] for field in self._time_fields])
         # Both columns of times have the same decimal mark, so each may show it for the other.
-        bare, mark = [_split(cell)[0] for cell in written], mapped.table.usual_decimal_mark
-        self._times = {
-            field: Numbers(mapped.label(field), bare, choices, findings, usual_mark=mark)
-            for field in self._time_fields
-        }
-        self._counts = {
-            field: Numbers(mapped.label(field), mapped.cells(field), choices, findings)
-            for field in ("count", "failures", "suspensions")
-        }
+        bare = [_bare_time(cell) for cell in written]
+        mark = mapped.table.usual_decimal_mark
+        self._times = {}
+        for field in self._time_fields:
+            self._times[field] = Numbers(mapped.label(field), bare, choices, findings, usual_mark=mark)
+        self._counts = {}
+        for field in ("count", "failures", "suspensions"):
+            self._counts[field] = Numbers(mapped.label(field), mapped.cells(field), choices, findings)
+
+        self._chosen_states = {flag_word(value): state.upper() for value, state in choices.kinds.items()}
+        self._state_of_yes = self._chosen_states.get("1") or _state_of_yes(mapped.columns.get("state"))
 
     def has_a_life(self, cells: list[Cell]) -> bool:
-        times = [_split(self._mapped.cell(cells, field))[0] for field in self._time_fields]
+        times = [_bare_time(self._mapped.cell(cells, field)) for field in self._time_fields]
         return any(map(is_number, times)) and not is_total_row(cells)
 
     def read(self, number: int, cells: list[Cell]) -> list[LifeRow]:
-        mapped = self._mapped
-        fields = [field for field in self._time_fields if not is_empty(mapped.cell(cells, field))]
+        fields = [field for field in self._time_fields if not is_empty(self._mapped.cell(cells, field))]
         if not fields:
             raise CellError(_("The row has no life."))
         if self._is_counted:
-            failed, suspended = self._count(cells, "failures") or 0, self._count(cells, "suspensions") or 0
-            counted = [("F", failed), ("S", suspended)]
-            return [self._life(cells, "time", state, count) for state, count in counted if count]
+            return self._counted_lives(cells)
         count = self._count(cells, "count")
+        if count is None:
+            count = 1
+        return [self._life(cells, field, self._state(cells, field), count) for field in fields]
+
+    def _counted_lives(self, cells: list[Cell]) -> list[LifeRow]:
+        failures = self._count(cells, "failures")
+        suspensions = self._count(cells, "suspensions")
         lives = []
-        for field in fields:
-            marked = _split(mapped.cell(cells, field))[1]
-            state = (
-                "S"
-                if field == "suspensions"
-                else marked or _state(mapped, cells, self._choices, self._findings)
-            )
-            lives.append(self._life(cells, field, state, 1 if count is None else count))
+        if failures:
+            lives.append(self._life(cells, "time", "F", failures))
+        if suspensions:
+            lives.append(self._life(cells, "time", "S", suspensions))
         return lives
 
     def _life(self, cells: list[Cell], field: str, state: str, count: int) -> LifeRow:
-        cell = _split(self._mapped.cell(cells, field))[0]
+        cell = _bare_time(self._mapped.cell(cells, field))
         time = self._times[field].read(cell)
         if time is None or not SHORTEST < time < LONGEST:
             problem = _("A life must be above zero and of a sensible size, and %(value)s is not.")
             raise CellError(problem % {"value": quoted(text_of(cell))})
-        history, class_name = self._mapped.name(cells, "history"), self._mapped.name(cells, "class")
-        return LifeRow(float(time), state == "F", history, class_name, count)
+        return LifeRow(
+            time=float(time),
+            failed=state == "F",
+            history=self._mapped.name(cells, "history"),
+            class_name=self._mapped.name(cells, "class"),
+            count=count,
+        )
 
     def _count(self, cells: list[Cell], field: str) -> int | None:
         count = self._counts[field].read(self._mapped.cell(cells, field))
-        if count is not None and not (0 <= count <= MAX_ROWS and count == int(count)):
+        if count is None:
+            return None
+        if not 0 <= count <= MAX_ROWS or count != int(count):
             raise CellError(_("How many must be a whole number."))
-        return None if count is None else int(count)
+        return int(count)
+
+    def _state(self, cells: list[Cell], time_field: str) -> str:
+        """Whether the life in this field failed ("F") or was suspended ("S")."""
+        if time_field == "suspensions":
+            return "S"
+        _time, state = _split_state(self._mapped.cell(cells, time_field))
+        return state or self._state_in(self._mapped.cell(cells, "state"))
+
+    def _state_in(self, cell: Cell) -> str:
+        word = flag_word(cell)
+        state = self._chosen_states.get(word) or STATES.get(word)
+        if state:
+            return state
+        if is_empty(cell):
+            # Under "Failed", an empty cell is a no. Without such a header, every life is a failure.
+            return "S" if self._state_of_yes == "F" else "F"
+        if word not in YES and word not in NO:
+            problem = _("%(value)s is not a state. Write F for failed, or S for suspended.")
+            raise CellError(problem % {"value": quoted(text_of(cell))})
+        if not self._state_of_yes:
+            self._ask_what_one_means()
+            raise UnsettledError
+        is_failure = word in YES if self._state_of_yes == "F" else word not in YES
+        return "F" if is_failure else "S"
+
+    def _ask_what_one_means(self) -> None:
+        question = _("Does a 1 under %(column)s mean failed or suspended?")
+        text = question % {"column": quoted(self._mapped.label("state"))}
+        self._findings.ask(Question("state", text, "one_means", options=("F", "S")))
 
 
 def _check_units(cells: list[Cell], columns: list[Column]) -> None:
-    texts = [text_of(cell) for cell in cells]
-    in_cells = set()
-    # Where some lives are marked, the s of "120 s" is a suspension, and no unit.
-    if not any(map(_MARKED.fullmatch, texts)):
-        in_cells = {UNITS.get(fold(found[2])) for text in texts if (found := _WITH_UNIT.fullmatch(text))}
-    in_headers = {column.unit for column in columns}
-    if len(in_cells - {None}) > 1 or len(in_headers - {None}) > 1:
+    """Refuses lives that are in different units, whether their cells or their headers say so."""
+    units_in_headers = {column.unit for column in columns} - {None}
+    if len(_units_in(cells)) > 1 or len(units_in_headers) > 1:
         raise UnreadableError(_("The lives are in different units. Put them all in one."))
 
 
-def _split(cell: Cell) -> tuple[Cell, str]:
-    """A life may carry its state, as in "120 S" or "120+", or its unit."""
-    if isinstance(cell, str):
-        if found := _MARKED.fullmatch(cell):
-            return found[1], "F" if found[2] in "Ff" else "S"
-        if (found := _WITH_UNIT.fullmatch(cell)) and fold(found[2]) in UNITS:
-            return found[1], ""
+def _units_in(cells: list[Cell]) -> set[str]:
+    texts = [text_of(cell) for cell in cells]
+    # Where some lives carry their state, the s of "120 s" is a suspension, and not a unit.
+    if any(map(_WITH_STATE.fullmatch, texts)):
+        return set()
+    units = set()
+    for text in texts:
+        match = _WITH_UNIT.fullmatch(text)
+        if match and fold(match["unit"]) in UNITS:
+            units.add(UNITS[fold(match["unit"])])
+    return units
+
+
+def _split_state(cell: Cell) -> tuple[Cell, str]:
+    """The time without its state or unit, and the state if the cell has one.
+
+    >>> _split_state("120+"), _split_state("120 F"), _split_state("120 hours")
+    (('120', 'S'), ('120', 'F'), ('120', ''))
+    """
+    if not isinstance(cell, str):
+        return cell, ""
+    match = _WITH_STATE.fullmatch(cell)
+    if match:
+        return match["number"], "F" if match["state"] in "Ff" else "S"
+    match = _WITH_UNIT.fullmatch(cell)
+    if match and fold(match["unit"]) in UNITS:
+        return match["number"], ""
     return cell, ""
 
 
+def _bare_time(cell: Cell) -> Cell:
+    time, _state = _split_state(cell)
+    return time
+
+
 def _as_column(sheet: Sheet) -> Sheet:
-    """Lives that were typed along one line, as in "12, 45, 78" or "12 45 78"."""
-    if len(sheet.rows) == 1:
-        number, cells = sheet.rows[0]
-        parts = [
-            part
-            for cell in cells
-            for part in (text_of(cell).split() if len(cells) == 1 else [cell])
-            if part != ""
-        ]
-        if len(parts) > 2 and all(is_number(_split(part)[0]) for part in parts):
-            return replace(sheet, rows=[(number, [part]) for part in parts])
+    """Gives a row of its own to each of the lives that were typed along one line, as in "12, 45, 78" or "12 45 78"."""
+    if len(sheet.rows) != 1:
+        return sheet
+    [(number, cells)] = sheet.rows
+    if len(cells) == 1:
+        cells = list(text_of(cells[0]).split())
+    lives = [cell for cell in cells if cell != ""]
+    if len(lives) > 2 and all(is_number(_bare_time(life)) for life in lives):
+        return replace(sheet, rows=[(number, [life]) for life in lives])
     return sheet
 
 
-def _yes_means(column: Column | None) -> str:
-    """Under a header such as "Failed" or "Censored", a yes or a 1 says for itself which state it means."""
+def _state_of_yes(column: Column | None) -> str:
+    """The state that a yes or a 1 means under a header such as "Failed" or "Censored". Other headers give ""."""
     if column is None:
         return ""
     return "F" if fold(column.label) in WORDS["observed"] else state_named_by(column)
-
-
-def _state(mapped: Mapped, cells: list[Cell], choices: Choices, findings: Findings) -> str:
-    cell = mapped.cell(cells, "state")
-    word = flag_word(cell)
-    told = {flag_word(value): state.upper() for value, state in choices.kinds.items()}
-    yes_means = told.get("1") or _yes_means(mapped.columns.get("state"))
-    if state := told.get(word) or STATES.get(word):
-        return state
-    if is_empty(cell):
-        return {"F": "S", "S": "F"}[yes_means] if yes_means else "F"
-    if word not in YES | NO:
-        raise CellError(
-            _("%(value)s is not a state. Write F for failed, or S for suspended.")
-            % {"value": quoted(text_of(cell))}
-        )
-    if yes_means:
-        return "F" if (word in YES) == (yes_means == "F") else "S"
-    question = _("Does a 1 under %(column)s mean failed or suspended?") % {
-        "column": quoted(mapped.label("state"))
-    }
-    findings.ask(Question("state", question, "one_means", options=("F", "S")))
-    raise UnsettledError

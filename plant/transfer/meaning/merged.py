@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.formats.sheets import Cell, Row
 
-# These stand in a total row, but are no amounts.
+# These may stand in a total row, but they are not amounts, so they hold for each of their rows.
 _FOR_EACH_ROW = {"currency", "unit", "severity", "occurrence", "detection", "rpn"}
-# These would be counted twice too, though no total row adds them up.
+# No total row adds these up, but they must not be counted twice either.
 _ALSO_ONCE = {"minutes", "time", "count", "failures", "suspensions", "on_order", "yearly_use"}
 
 
@@ -16,8 +16,9 @@ def with_amounts_once(mapped: Mapped, rows: list[Row], amounts: Iterable[str]) -
     merged_down = mapped.table.sheet.merged_down
     if not merged_down:
         return rows
-    once = _places(mapped, {*amounts, *_ALSO_ONCE} - _FOR_EACH_ROW)
-    duration, end = _places(mapped, ["hours"]), _places(mapped, ["end", "end_time"])
+    once = _indexes(mapped, {*amounts, *_ALSO_ONCE} - _FOR_EACH_ROW)
+    duration = _indexes(mapped, ["hours"])
+    end = _indexes(mapped, ["end", "end_time"])
     settled = []
     for number, cells in rows:
         merged = set(merged_down.get(number, ()))
@@ -29,9 +30,9 @@ def with_amounts_once(mapped: Mapped, rows: list[Row], amounts: Iterable[str]) -
     return settled
 
 
-def _places(mapped: Mapped, fields: Iterable[str]) -> set[int]:
+def _indexes(mapped: Mapped, fields: Iterable[str]) -> set[int]:
     return {mapped.columns[field].index for field in fields if field in mapped.columns}
 
 
-def _without(cells: list[Cell], places: set[int]) -> list[Cell]:
-    return ["" if place in places else cell for place, cell in enumerate(cells)]
+def _without(cells: list[Cell], indexes: set[int]) -> list[Cell]:
+    return ["" if index in indexes else cell for index, cell in enumerate(cells)]

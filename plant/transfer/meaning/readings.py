@@ -17,6 +17,8 @@ from .rows import SiteOf, flag_in, read_rows
 
 @dataclass(frozen=True, slots=True)
 class ReadingRow:
+    """One reading of a machine's hour meter."""
+
     row: int
     site: str
     asset: str
@@ -26,15 +28,20 @@ class ReadingRow:
 
 
 def read_readings(mapped: Mapped, choices: Choices, findings: Findings, site_of: SiteOf) -> list[ReadingRow]:
-    moments = Moments(
-        Dates(mapped.cells("at"), choices, findings), mapped.cells("at"), mapped.cells("at_time")
-    )
+    """The readings of the accepted rows."""
+    dates = Dates(mapped.cells("at"), choices, findings)
+    moments = Moments(dates, mapped.cells("at"), mapped.cells("at_time"))
     # A meter's thousands are as likely as three decimals, so the separator is no guide here.
     numbers = Numbers(mapped.label("hours"), mapped.cells("hours"), choices, findings)
 
+    def has_date(cells: list[Cell]) -> bool:
+        return stamp_of(mapped.cell(cells, "at")) is not None
+
     def read(number: int, cells: list[Cell]) -> ReadingRow | None:
-        if (site := site_of(mapped.name(cells, "site"))) is None:
+        site = site_of(mapped.name(cells, "site"))
+        if site is None:
             return None
+        site_key, zone = site
         moment = moments.read(mapped.cell(cells, "at"), mapped.cell(cells, "at_time"))
         asset = mapped.name(cells, "asset") or choices.asset
         hours = numbers.read(mapped.cell(cells, "hours"))
@@ -45,18 +52,12 @@ def read_readings(mapped: Mapped, choices: Choices, findings: Findings, site_of:
         if hours is None:
             raise CellError(_("The row has no reading."))
         return ReadingRow(
-            number,
-            site[0],
-            asset,
-            moment.at(site[1]),
-            float(hours),
-            bool(flag_in(mapped.cell(cells, "new_meter"))),
+            row=number,
+            site=site_key,
+            asset=asset,
+            at=moment.at(zone),
+            hours=float(hours),
+            new_meter=bool(flag_in(mapped.cell(cells, "new_meter"))),
         )
 
-    return read_rows(
-        mapped,
-        findings,
-        read,
-        is_anchored=lambda cells: stamp_of(mapped.cell(cells, "at")) is not None,
-        amounts=("hours",),
-    )
+    return read_rows(mapped, findings, read, is_anchored=has_date, amounts=("hours",))

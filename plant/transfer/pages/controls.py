@@ -2,16 +2,20 @@
 
 import hashlib
 from dataclasses import dataclass
-from typing import Any
 
 from django.utils.translation import gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from plant.downtime.models import Kind
 from plant.transfer.choices import ALL_SHEETS, SKIP
 
 from .example_rows import Examples
 
-LABELS: dict[str, dict[str, Any]] = {
+# The value of an option, and its label.
+Option = tuple[str, StrOrPromise]
+
+# For each choice, the labels of its options.
+LABELS: dict[str, dict[str, StrOrPromise]] = {
     "sheet": {ALL_SHEETS: gettext_lazy("All the sheets that hold this kind of log")},
     "date_order": {
         "dmy": gettext_lazy("Day first: 31/12/2024"),
@@ -48,19 +52,22 @@ LABELS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Control:
+    """A list to choose from, or a box to type in."""
+
     # A choice, or a choice and a key with a colon between.
     name: str
     label: str
     value: str
     # None for a box to type in.
-    options: list[tuple[str, Any]] | None = None
+    options: list[Option] | None = None
     hint: str = ""
     examples: Examples | None = None
-    # Of a code: how many rows have it.
+    # For a code of the kind column, how many rows have it.
     count: int = 0
-    # Of a column that is not read: the field that it may be.
+    # For a column that is not read, the label of the field that it may hold.
     guess: str = ""
 
     @property
     def id(self) -> str:
+        """An id for the page. The name cannot serve, because it may hold any text from the file."""
         return "c" + hashlib.sha256(self.name.encode()).hexdigest()[:10]

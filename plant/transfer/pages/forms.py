@@ -1,7 +1,10 @@
+"""The form with which a file is uploaded."""
+
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from plant.accounts.models import User
 from plant.assets.models import Site
@@ -32,6 +35,8 @@ ENDINGS = (
 
 
 class TableFileField(forms.FileField):
+    """A file in any of the formats that Rawat reads, up to the largest size."""
+
     def __init__(self, **options: Any) -> None:
         widget = forms.FileInput({"accept": ",".join(ENDINGS)})
         options.setdefault(
@@ -46,6 +51,8 @@ class TableFileField(forms.FileField):
 
 
 class UploadForm(Form):
+    """The file, what it holds, and the site that it is for."""
+
     subject = forms.ChoiceField(
         label=_("What is in the file?"), widget=forms.RadioSelect, initial=Subject.LOG
     )
@@ -61,24 +68,36 @@ class UploadForm(Form):
 
     def __init__(self, *args: Any, user: User, **options: Any) -> None:
         super().__init__(*args, **options)
-        self.field("subject").choices = [each for each in Subject.choices if may_import(user, each[0])]
-        sites = [(site.asset.tag, str(site)) for site in Site.objects.visible_to(user).listed()]
-        choices: list[tuple[str, Any]] = [("", _("Work it out from the file")), *sites]
+        subjects = [subject for subject in Subject if may_import(user, subject)]
+        self.field("subject").choices = [(subject.value, subject.label) for subject in subjects]
+        sites = list(Site.objects.visible_to(user).listed())
+        choices: list[tuple[str, StrOrPromise]] = [("", _("Work it out from the file"))]
+        choices += [(site.asset.tag, str(site)) for site in sites]
         if user.is_admin_everywhere:
             choices.append((NEW_SITE, _("A new site")))
         else:
             del self.fields["new_site"], self.fields["time_zone"]
         self.field("site").choices = choices
-        self.fields["site"].initial = sites[0][0] if len(sites) == 1 else "" if sites else NEW_SITE
+        self.fields["site"].initial = _initial_site(sites)
 
     def clean_time_zone(self) -> str:
         name = self.cleaned_data["time_zone"]
         return checked_zone(name).key if name else ""
 
     def choices(self) -> Choices:
+        """The choices with which the import starts."""
         values = self.cleaned_data
         if values["site"] == NEW_SITE:
             if not values["new_site"] and values["subject"] != Subject.ASSETS:
                 raise forms.ValidationError({"new_site": _("Give the new site a name.")})
             return Choices(site=values["new_site"], time_zone=values["time_zone"])
-        return Choices(site=values["site"], time_zone="" if values["site"] else values.get("time_zone", ""))
+        if values["site"]:
+            return Choices(site=values["site"])
+        # The file may name a site that is new.
+        return Choices(time_zone=values.get("time_zone", ""))
+
+
+def _initial_site(sites: list[Site]) -> str:
+    if not sites:
+        return NEW_SITE
+    return sites[0].asset.tag if len(sites) == 1 else ""

@@ -1,20 +1,19 @@
-import itertools
-import json
+"""The list of imports with its upload form, and the page of one import from its preview to its undoing."""
+
 from collections.abc import Iterable
-from datetime import date
 from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import transaction
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from plant.accounts.access import SignedIn, for_engineers
-from plant.assets.models import Level, Site
-from plant.downtime.models import Event, Kind
+from plant.assets.models import Site
+from plant.downtime.models import Event
 from plant.pages import actions
 from plant.pages.exports import Rows, export, wants_export
 from plant.pages.forms import posted
@@ -22,95 +21,97 @@ from plant.pages.paging import page_of
 from plant.transfer import services, tasks
 from plant.transfer.choices import Choices
 from plant.transfer.models import Import, State, Subject
+from plant.transfer.outcome import Outcome
 from plant.transfer.signals import Lessons, lessons_asked
 
-from . import answering, review
+from . import answering
 from .forms import UploadForm
+from .preview import preview_context
 
 # A file up to this size is imported while the user waits.
 SMALL_FILE_BYTES = 60_000
-SHOWN_ROWS = 25
-SHOWN_REJECTED = 100
-SHOWN_ASSETS = 200
 MAX_SITES_WITH_LESSONS = 3
+EXPORT_HEADER = ["import", "uploaded_utc", "file", "holds", "by", "state", "imported", "rejected"]
 
 
-def _import(request: SignedIn, pk: int) -> Import:
-    return get_object_or_404(
-        Import.objects.visible_to(request.user).defer("content", "effects", "rejected"), pk=pk
-    )
+def _visible_imports(request: SignedIn) -> QuerySet[Import]:
+    """The imports that the user may see, without their large fields."""
+    return Import.objects.visible_to(request.user).defer("content", "effects", "rejected")
 
 
 @for_engineers
 def import_list(request: SignedIn) -> HttpResponseBase:
+    """The upload form, and the earlier imports."""
     form = UploadForm(posted(request), request.FILES or None, user=request.user, initial=request.GET.dict())
     if form.is_valid():
         with form.reporting():
-            file, subject, choices = form.cleaned_data["file"], form.cleaned_data["subject"], form.choices()
-            try:
-                record = services.start_import(
-                    user=request.user,
-                    subject=subject,
-                    filename=file.name,
-                    content=file.read(),
-                    choices=choices,
-                )
-            except ValidationError as error:
-                raise ValidationError({"file": error.messages}) from None
-            return redirect(record)
-    listed = (
-        Import.objects.visible_to(request.user)
-        .select_related("user")
-        .defer("content", "effects", "rejected")
-        .order_by("-pk")
-    )
+            return redirect(_upload(request, form))
+    imports = _visible_imports(request).select_related("user").order_by("-pk")
     if wants_export(request):
-        rows: Rows = (
-            [
-                each.pk,
-                each.created.replace(tzinfo=None),
-                each.filename,
-                each.subject,
-                str(each.user or ""),
-                each.state,
-                each.summary.get("imported"),
-                each.summary.get("rejected"),
-            ]
-            for each in listed
+        return export(request, "imports", EXPORT_HEADER, _exported_rows(imports))
+    return render(request, "transfer/list.html", {"form": form, "page": page_of(request, imports, size=20)})
+
+
+def _upload(request: SignedIn, form: UploadForm) -> Import:
+    file = form.cleaned_data["file"]
+    choices = form.choices()
+    try:
+        return services.start_import(
+            user=request.user,
+            subject=form.cleaned_data["subject"],
+            filename=file.name,
+            content=file.read(),
+            choices=choices,
         )
-        return export(
-            request,
-            "imports",
-            ["import", "uploaded_utc", "file", "holds", "by", "state", "imported", "rejected"],
-            rows,
-        )
-    return render(request, "transfer/list.html", {"form": form, "page": page_of(request, listed, size=20)})
+    except ValidationError as error:
+        raise ValidationError({"file": error.messages}) from None
+
+
+def _exported_rows(imports: Iterable[Import]) -> Rows:
+    for record in imports:
+        summary = record.get_summary()
+        yield [
+            record.pk,
+            record.created.replace(tzinfo=None),
+            record.filename,
+            record.subject,
+            str(record.user or ""),
+            record.state,
+            summary.get("imported"),
+            summary.get("rejected"),
+        ]
 
 
 @for_engineers
 def import_page(request: SignedIn, pk: int) -> HttpResponseBase:
-    record = _import(request, pk)
+    """Shows the preview of a draft, the progress of a running import, or the result of a finished one."""
+    record = get_object_or_404(_visible_imports(request), pk=pk)
     if record.state == State.DRAFT:
         return _draft(request, record)
     if wants_export(request):
         return _rejected_rows(request, record.rejected)
-    if request.method == "POST" or (request.headers.get("HX-Request") and not record.is_running):
+    # A poll for the progress of an import that has ended is sent on to the whole page.
+    if request.method == "POST" or (_is_htmx(request) and not record.is_running):
         return redirect(record)
-    context: dict[str, Any] = {
-        "record": record,
-        "sites": Site.objects.filter(pk__in=record.site_ids).listed(),
-    }
     if record.is_running:
-        return render(
-            request,
-            "transfer/progress.html" if request.headers.get("HX-Request") else "transfer/running.html",
-            context,
-        )
+        template = "transfer/progress.html" if _is_htmx(request) else "transfer/running.html"
+        return render(request, template, {"record": record})
+    return _result(request, record)
+
+
+def _is_htmx(request: SignedIn) -> bool:
+    return bool(request.headers.get("HX-Request"))
+
+
+def _result(request: SignedIn, record: Import) -> HttpResponse:
+    sites = Site.objects.filter(pk__in=record.site_ids).listed()
+    context: dict[str, Any] = {"record": record, "sites": sites}
     if record.state == State.DONE and services.may_undo(request.user, record):
-        events = record.effects["added"].get(Event._meta.label, [])
-        context |= {"may_undo": True, "corrected": Event.objects.filter(pk__in=events, version__gt=1).count()}
+        added_events = services.effects_of(record).added_of(Event)
+        context["may_undo"] = True
+        context["corrected"] = added_events.filter(version__gt=1).count()
     if record.state == State.DONE and record.subject == Subject.LOG:
-        context["lessons"] = _lessons(request, context["sites"][:MAX_SITES_WITH_LESSONS])
+        context["lessons"] = _lessons(request, sites[:MAX_SITES_WITH_LESSONS])
     return render(request, "transfer/done.html", context)
 
 
@@ -124,42 +125,47 @@ def _lessons(request: SignedIn, sites: Iterable[Site]) -> list[Lessons]:
 
 
 def _draft(request: SignedIn, record: Import) -> HttpResponseBase:
+    """Takes the user's changes, and then either confirms the import or shows its preview."""
     if not services.may_import(request.user, record.subject):
         raise PermissionDenied
-    stored = Choices.from_dict(record.choices)
-    outcome, problem = None, record.problem
-    if request.method == "POST":
-        try:
-            choices = answering.with_changes(stored, request.POST)
-            if "confirm" in request.POST and request.POST.get("seen") == answering.digest(choices):
-                return _confirm(record, answering.with_confirmation(choices, request.POST))
-            outcome, problem = _preview(record, choices), ""
-            Import.objects.filter(pk=record.pk, state=State.DRAFT).update(
-                choices=choices.as_dict(), problem=""
-            )
-            stored = choices
-        except ValidationError as error:
-            problem = " ".join(error.messages)
+    if request.method != "POST":
+        return _show_stored_choices(request, record, record.problem)
     try:
-        outcome = outcome or _preview(record, stored)
+        choices = answering.with_changes(record.get_choices(), request.POST)
+        # The user confirms only what the preview has shown. After a further change, it is shown again.
+        if "confirm" in request.POST and request.POST.get("seen") == answering.digest(choices):
+            confirmed = answering.with_confirmation(choices, request.POST)
+            is_small = len(record.content) <= SMALL_FILE_BYTES
+            tasks.confirm_import(record=record, choices=confirmed, run_now=is_small)
+            return redirect(record)
+        outcome = _preview(record, choices)
+    except ValidationError as error:
+        return _show_stored_choices(request, record, " ".join(error.messages))
+    services.save_choices(record=record, choices=choices)
+    return _show_preview(request, record, choices, outcome, problem="")
+
+
+def _show_stored_choices(request: SignedIn, record: Import, problem: str) -> HttpResponseBase:
+    choices = record.get_choices()
+    try:
+        outcome = _preview(record, choices)
     except ValidationError as error:
         return render(request, "transfer/draft.html", {"record": record, "problem": " ".join(error.messages)})
+    return _show_preview(request, record, choices, outcome, problem=problem)
+
+
+def _show_preview(
+    request: SignedIn, record: Import, choices: Choices, outcome: Outcome, *, problem: str
+) -> HttpResponseBase:
     if wants_export(request):
         return _rejected_rows(request, outcome.rejected_rows())
-    context = {
-        "record": record,
-        "problem": problem,
-        "seen": answering.digest(stored),
-        **_shown(request, outcome),
-    }
-    return render(
-        request,
-        "transfer/review.html" if request.headers.get("HX-Request") else "transfer/draft.html",
-        context,
-    )
+    context = preview_context(request, outcome)
+    context.update(record=record, problem=problem, seen=answering.digest(choices))
+    template = "transfer/review.html" if _is_htmx(request) else "transfer/draft.html"
+    return render(request, template, context)
 
 
-def _preview(record: Import, choices: Choices) -> services.Outcome:
+def _preview(record: Import, choices: Choices) -> Outcome:
     return services.preview_as_proposed(
         content=bytes(record.content),
         subject=record.subject,
@@ -168,76 +174,20 @@ def _preview(record: Import, choices: Choices) -> services.Outcome:
     )
 
 
-def _shown(request: SignedIn, outcome: services.Outcome) -> dict[str, Any]:
-    importer = outcome.importer
-    count = importer.added + importer.updated + importer.duplicates
-    page = page_of(request, range(count), size=SHOWN_ROWS)
-    first = page.start_index() - 1 if count else 0
-    rows = list(itertools.islice(importer.preview(), first, first + SHOWN_ROWS))
-    for row in rows:
-        row["row"] = str(row["row"])  # with its sheet, where several were read
-        row["label"] = (
-            Kind(row["kind"]).label if "kind" in row else Level(row["level"]).label if "level" in row else ""
-        )
-    new_assets = importer.summary().get("new_assets", [])
-    return {
-        "importer": importer,
-        "headline": importer.headline(),
-        # These go back with the form, since importing takes them as the answers.
-        "proposed": json.dumps({each.name: each.proposed for each in outcome.proposals}),
-        "findings": importer.findings,
-        "review": review.review_of(outcome),
-        "page": page,
-        "rows": rows,
-        "rejected": [
-            (number, reason, " · ".join(filter(None, cells)))
-            for *cells, number, reason in outcome.rejected_rows()[1 : SHOWN_REJECTED + 1]
-        ],
-        "new_assets": new_assets[:SHOWN_ASSETS],
-        "new_asset_count": len(new_assets),
-        "sites": list(importer.sites.values()),
-        "answers": request.POST,
-        "records_until": _records_until(request, getattr(importer, "proposed_end", None)),
-    }
-
-
-def _records_until(request: SignedIn, proposed: date | None) -> str:
-    """What the user has typed. A day that was only proposed follows the other answers."""
-    typed = request.POST.get("records_until", "")
-    if typed and typed != request.POST.get("proposed_until"):
-        return typed
-    return proposed.isoformat() if proposed else ""
-
-
-def _confirm(record: Import, choices: Choices) -> HttpResponse:
-    is_small = len(record.content) <= SMALL_FILE_BYTES
-    with transaction.atomic():
-        # Of two clicks, only one finds it a draft.
-        claimed = Import.objects.filter(pk=record.pk, state=State.DRAFT).update(
-            state=State.QUEUED, choices=choices.as_dict(), problem=""
-        )
-        if claimed:
-            # For a small file the job is only a safeguard, should this process die.
-            tasks.import_file.configure(schedule_in={"seconds": 60 if is_small else 0}).defer(
-                import_id=record.pk
-            )
-    if claimed and is_small:
-        tasks.import_file(record.pk)
-    return redirect(record)
-
-
 def _rejected_rows(request: SignedIn, rows: list[list[str]]) -> HttpResponseBase:
     if not rows:
         raise Http404
-    return export(request, "rejected-rows", rows[0], rows[1:])
+    header, *rejected = rows
+    return export(request, "rejected-rows", header, rejected)
 
 
 @for_engineers
 @require_POST
 def undo(request: SignedIn, pk: int) -> HttpResponse:
-    record = _import(request, pk)
+    """Discards a draft, or undoes an import."""
+    record = get_object_or_404(_visible_imports(request), pk=pk)
     if record.state == State.DRAFT:
-        Import.objects.filter(pk=record.pk, state=State.DRAFT).delete()
+        services.discard_draft(record=record)
         messages.success(request, _("The file is discarded. Nothing was imported."))
         return redirect("imports")
     if not services.may_undo(request.user, record):

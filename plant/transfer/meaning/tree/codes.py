@@ -35,6 +35,11 @@ class Codes:
             self._tags.setdefault(_UNUSED_LEVELS.sub("", key[:MAX_CODE_LENGTH]), tag)
 
     def above(self, tag: str) -> str:
+        """The tag of the nearest code above this one, or "".
+
+        >>> Codes(["2200", "2200-10"]).above("2200-10-01-05")
+        '2200-10'
+        """
         for beginning in beginnings_of(key_of(tag), has_separators=self._has_separators):
             found = self._tags.get(beginning)
             if found and key_of(found) != key_of(tag):
@@ -43,7 +48,11 @@ class Codes:
 
 
 def beginnings_of(code: str, *, has_separators: bool = True) -> list[str]:
-    """The longest first."""
+    """The codes that could be above this one, with the longest first.
+
+    >>> beginnings_of("2200-10-01")
+    ['2200-10', '2200']
+    """
     code = code[:MAX_CODE_LENGTH]
     if has_separators:
         ends = [found.start() for found in _SEPARATOR.finditer(code)]
@@ -53,7 +62,7 @@ def beginnings_of(code: str, *, has_separators: bool = True) -> list[str]:
 
 
 def link_locations(rows: list[AssetRow], stored_tags: Iterable[str], findings: Findings) -> None:
-    """For rows that are known to be functional locations. One may continue a tree that is stored."""
+    """Puts each functional location under the one that its code begins with, which may be a stored one."""
     tags = [row.tag for row in rows]
     parents = _parents(rows, Codes([*stored_tags, *tags]))
     if not parents and not any(_ORDINARY_TAG.fullmatch(tag) for tag in tags):
@@ -62,7 +71,10 @@ def link_locations(rows: list[AssetRow], stored_tags: Iterable[str], findings: F
 
 
 def link_if_a_tree(rows: list[AssetRow], findings: Findings) -> bool:
-    """For tags that may as well be ordinary ones, where P-101-A is a sister of P-101 and no part of it."""
+    """Links the rows by their tags if those clearly form a tree, and returns whether they do.
+
+    They may as well be ordinary tags, where P-101-A is a sister of P-101 and not a part of it.
+    """
     parents = _parents(rows, Codes(row.tag for row in rows))
     if not parents:
         return False
@@ -76,9 +88,14 @@ def link_if_a_tree(rows: list[AssetRow], findings: Findings) -> bool:
     return False
 
 
+def known_keys(rows: list[AssetRow], stored_tags: list[str]) -> set[str]:
+    """The keys of the assets that are in the file or stored."""
+    return {row.key for row in rows} | set(map(key_of, stored_tags))
+
+
 def groups_for_locations(rows: list[AssetRow], stored_tags: list[str], *, are_codes: bool) -> list[AssetRow]:
     """Puts equipment under its location. Returns a group for each location that is neither a row nor stored."""
-    known = {row.key for row in rows} | {key_of(tag) for tag in stored_tags}
+    known = known_keys(rows, stored_tags)
     groups: dict[str, AssetRow] = {}
     for row in rows:
         key = key_of(row.location)
@@ -89,16 +106,22 @@ def groups_for_locations(rows: list[AssetRow], stored_tags: list[str], *, are_co
             groups[key] = AssetRow(
                 row.row, row.site, row.location, likely_level=Level.GROUP, likely_name=row.location_name
             )
-    new = list(groups.values())
-    if not are_codes:
-        return new
-    if not any(map(Codes(stored_tags).above, groups)):
-        new = [*_shared_beginnings(new, known), *new]
-    codes = Codes([*stored_tags, *(group.tag for group in new)])
-    for group in new:
-        if above := codes.above(group.tag):
+    if are_codes:
+        return _linked_by_codes(list(groups.values()), stored_tags, known)
+    return list(groups.values())
+
+
+def _linked_by_codes(groups: list[AssetRow], stored_tags: list[str], known: set[str]) -> list[AssetRow]:
+    """Puts new locations under each other or under stored ones. If none fits a stored one, it adds levels above."""
+    stored_codes = Codes(stored_tags)
+    if not any(stored_codes.above(group.key) for group in groups):
+        groups = [*_shared_beginnings(groups, known), *groups]
+    codes = Codes(stored_tags + [group.tag for group in groups])
+    for group in groups:
+        above = codes.above(group.tag)
+        if above:
             group.place_under(above)
-    return new
+    return groups
 
 
 def _shared_beginnings(locations: list[AssetRow], known: set[str]) -> list[AssetRow]:
@@ -107,7 +130,7 @@ def _shared_beginnings(locations: list[AssetRow], known: set[str]) -> list[Asset
     branches = defaultdict(set)
     for location in locations:
         below = location.tag
-        # A first level alone, such as the P of P-101, is no location.
+        # A first level alone, such as the P of P-101, is not a location.
         for beginning in beginnings_of(location.tag)[:-1]:
             under[beginning].append(location)
             branches[beginning].add(below)
@@ -122,7 +145,7 @@ def _shared_beginnings(locations: list[AssetRow], known: set[str]) -> list[Asset
 
 
 def _parents(rows: list[AssetRow], codes: Codes) -> dict[str, str]:
-    """By the key of each row that has no parent yet, the tag of the one that its code gives."""
+    """The tag of the parent that each row's code gives, by the row's key. Rows that have a parent are left out."""
     levels = {row.key: row.level for row in rows}
     parents = {}
     for row in rows:
@@ -135,16 +158,20 @@ def _parents(rows: list[AssetRow], codes: Codes) -> dict[str, str]:
 
 
 def _is_evidently_a_tree(rows: list[AssetRow], parents: dict[str, str]) -> bool:
-    heads = {key_of(tag) for tag in parents.values()}
-    if len(heads | parents.keys()) < MIN_SHARE_IN_TREE * len(rows):
+    """Most rows must be in the tree. Its tops must be places, or it must have three levels and no machine on top."""
+    parent_keys = set(map(key_of, parents.values()))
+    if len(parent_keys | parents.keys()) < MIN_SHARE_IN_TREE * len(rows):
         return False
-    tops = [row for row in rows if row.key in heads and row.key not in parents]
-    places = [row for row in tops if _is_clearly_a_place(row)]
-    if len(places) > len(tops) / 2:
+    top_keys = parent_keys - parents.keys()
+    tops = [row for row in rows if row.key in top_keys]
+    if sum(map(_is_clearly_a_place, tops)) > len(tops) / 2:
         return True
-    has_three_levels = not heads.isdisjoint(parents)
-    machines = [row for row in tops if _ORDINARY_TAG.fullmatch(row.tag) or is_named_like_a_machine(row)]
-    return has_three_levels and not machines
+    has_three_levels = not parent_keys.isdisjoint(parents)
+    return has_three_levels and not any(map(_seems_a_machine, tops))
+
+
+def _seems_a_machine(row: AssetRow) -> bool:
+    return bool(_ORDINARY_TAG.fullmatch(row.tag)) or is_named_like_a_machine(row)
 
 
 def _is_clearly_a_place(row: AssetRow) -> bool:

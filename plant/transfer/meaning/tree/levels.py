@@ -1,6 +1,6 @@
 """Tells groups from machines in a tree of locations, which has no column for that."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from plant.assets.models import Level
 from plant.assets.names import key_of
@@ -22,11 +22,16 @@ def _has_word_of(kind: str, text: str) -> bool:
 
 
 def names_a_place(text: str) -> bool:
-    """True of "Pump room" and "Line 2"."""
+    """Whether a name is that of a place, and not of a machine.
+
+    >>> names_a_place("Pump room"), names_a_place("Feed pump")
+    (True, False)
+    """
     return _kind_of_name(text) == "places"
 
 
 def is_a_place(row: AssetRow) -> bool:
+    """Whether the row's class, or else its name, shows it to be a place."""
     return row.is_classless or names_a_place(row.details.get("class") or row.details.get("name", ""))
 
 
@@ -35,7 +40,7 @@ def is_named_like_a_machine(row: AssetRow) -> bool:
 
 
 def infer_levels(rows: list[AssetRow]) -> None:
-    """Whatever stands under a machine becomes a component when it is stored."""
+    """Gives each row the likely level of group or machine. What stands under a machine is stored as a component."""
     members = defaultdict(list)
     for row in rows:
         members[key_of(row.parent)].append(row)
@@ -43,25 +48,37 @@ def infer_levels(rows: list[AssetRow]) -> None:
     classed = [row for row in rows if "class" in row.details and not is_a_place(row)]
     do_classes_tell = 0 < len(classed) < len(rows)
     for row in rows:
-        row.likely_level = row.likely_level or _level_of(
-            row, members[row.key], do_classes_tell=do_classes_tell
-        )
+        if not row.likely_level:
+            is_machine = _is_a_machine(row, members[row.key], do_classes_tell=do_classes_tell)
+            row.likely_level = Level.MACHINE if is_machine else Level.GROUP
 
 
-def _level_of(row: AssetRow, members: list[AssetRow], *, do_classes_tell: bool) -> str:
-    has_class = "class" in row.details
-    if not members:
-        is_empty_place = do_classes_tell and not has_class and names_a_place(row.name)
-        return Level.GROUP if is_empty_place else Level.MACHINE
-    kinds = [_kind_of_name(member.name) for member in members]
-    has_components = kinds.count("components") > len(members) / 2
-    # "Line 1 pump" over a motor and a seal is no line.
-    if has_components and _has_word_of("machines", row.name) and not row.is_classless:
-        return Level.MACHINE
-    if is_a_place(row) or any(member.is_classless and names_a_place(member.name) for member in members):
-        return Level.GROUP
-    if has_components or (has_class and do_classes_tell):
-        return Level.MACHINE
+def _is_a_machine(row: AssetRow, members: list[AssetRow], *, do_classes_tell: bool) -> bool:
+    if members:
+        return _is_a_machine_with_members(row, members, do_classes_tell=do_classes_tell)
+    is_empty_place = do_classes_tell and "class" not in row.details and names_a_place(row.name)
+    return not is_empty_place
+
+
+def _is_a_machine_with_members(row: AssetRow, members: list[AssetRow], *, do_classes_tell: bool) -> bool:
+    kinds = Counter(_kind_of_name(member.name) for member in members)
+    has_components = kinds["components"] > len(members) / 2
+    # "Line 1 pump" over a motor and a seal is not a line.
+    if has_components and _is_called_a_machine(row):
+        return True
+    if is_a_place(row) or any(map(_is_a_classless_place, members)):
+        return False
+    if has_components or (do_classes_tell and "class" in row.details):
+        return True
     # "Pump set" over three pumps is a group.
-    has_machines = kinds.count("machines") + kinds.count("places") >= len(members) / 2
-    return Level.MACHINE if is_named_like_a_machine(row) and not has_machines else Level.GROUP
+    has_machines = kinds["machines"] + kinds["places"] >= len(members) / 2
+    return is_named_like_a_machine(row) and not has_machines
+
+
+def _is_called_a_machine(row: AssetRow) -> bool:
+    """Whether its name has a word for a machine, even beside a word for a place."""
+    return _has_word_of("machines", row.name) and not row.is_classless
+
+
+def _is_a_classless_place(row: AssetRow) -> bool:
+    return row.is_classless and names_a_place(row.name)

@@ -12,7 +12,7 @@ from plant.transfer.choices import Findings, quoted
 from .asset_rows import AssetRow
 
 # The keys of the names from the top of the tree down to an asset.
-Path = tuple[str, ...]
+NamePath = tuple[str, ...]
 
 
 def assets_named_in(
@@ -28,17 +28,18 @@ def assets_named_in(
 class _Tree:
     def __init__(self, rows: list[AssetRow], stored: list[Asset], findings: Findings) -> None:
         self.assets: list[AssetRow] = []
-        self._findings, self._has_remarked = findings, False
-        self._by_path: dict[Path, AssetRow] = {}
+        self._findings = findings
+        self._has_remarked = False
+        self._by_path: dict[NamePath, AssetRow] = {}
         self._stored = {asset.key: asset for asset in stored}
         self._stored_by_name = defaultdict(list)
         for asset in stored:
             under = asset.parent.key if asset.level == Level.COMPONENT and asset.parent else ""
             self._stored_by_name[asset.level, under, key_of(asset.name)].append(asset)
         # By level and name, the places in the tree that have that name.
-        self._places: dict[tuple[str, str], set[Path]] = defaultdict(set)
+        self._places: dict[tuple[str, str], set[NamePath]] = defaultdict(set)
         for row in rows:
-            path: Path = ()
+            path: NamePath = ()
             for name in row.groups:
                 self._places[Level.GROUP, key_of(name)].add(path)
                 path += (key_of(name),)
@@ -46,38 +47,40 @@ class _Tree:
                 self._places[Level.MACHINE, row.key].add(path)
 
     def add(self, row: AssetRow, *, repeats: bool) -> None:
-        path: Path = ()
+        """Adds the row's groups, machine and components, unless an earlier row has added them."""
+        path: NamePath = ()
         parent = None
         for name in row.groups:
             path += (key_of(name),)
             group = AssetRow(row.row, row.site, name, is_named_only=True)
-            parent = self._by_path.get(path) or self._new(path, group, parent, Level.GROUP)
+            parent = self._by_path.get(path) or self._add_asset(path, group, parent, Level.GROUP)
         if not row.tag:
             return
         # A code means the same machine wherever it stands.
         path = (*path, "", row.key) if row.is_named_only else ("", row.key)
         if repeats and path in self._by_path:
-            parent = self._again(path, row)
+            parent = self._merge_into_first(path, row)
         else:
-            parent = self._new(path, row, parent, Level.MACHINE)
+            parent = self._add_asset(path, row, parent, Level.MACHINE)
         for component in row.components:
             path += (component.key,)
             if path in self._by_path:
-                parent = self._again(path, component)
+                parent = self._merge_into_first(path, component)
             else:
-                parent = self._new(path, component, parent, Level.COMPONENT)
+                parent = self._add_asset(path, component, parent, Level.COMPONENT)
 
-    def _again(self, path: Path, row: AssetRow) -> AssetRow:
+    def _merge_into_first(self, path: NamePath, row: AssetRow) -> AssetRow:
         """A later row may fill in what the first left empty."""
         first = self._by_path[path]
         first.details = row.details | first.details
         first.moments = row.moments | first.moments
         return first
 
-    def _new(self, path: Path, row: AssetRow, parent: AssetRow | None, level: Level) -> AssetRow:
+    def _add_asset(self, path: NamePath, row: AssetRow, parent: AssetRow | None, level: Level) -> AssetRow:
         asset = replace(row, likely_level=level, components=[])
         if row.is_named_only:
-            asset.likely_name, asset.tag = row.tag, self._tag_for(row.tag, parent, level)
+            asset.likely_name = row.tag
+            asset.tag = self._tag_for(row.tag, parent, level)
         if parent and not asset.parent:
             asset.place_under(parent.tag)
         self._by_path[path] = asset
@@ -85,30 +88,42 @@ class _Tree:
         return asset
 
     def _tag_for(self, name: str, parent: AssetRow | None, level: Level) -> str:
+        """A unique tag for an asset that has only a name. A stored asset of that name keeps its own tag."""
+        key = key_of(name)
+        if parent and level == Level.COMPONENT:
+            return self._tag_for_component(name, parent)
+        if parent and len(self._places[level, key]) > 1:
+            tag = f"{parent.tag}/{name}"
+            self._remark_on_equal_names(tag)
+            return tag
+        if level == Level.GROUP and self._is_tag_of_a_machine(key):
+            return f"{name} (group)"  # A log that says "Boiler" means the machine, and not its area.
+        if key in self._stored:
+            return name
+        return self._stored_tag(level, "", key) or name
+
+    def _tag_for_component(self, name: str, parent: AssetRow) -> str:
         key = key_of(name)
         stored = self._stored.get(key)
-        if level == Level.COMPONENT:
-            assert parent is not None
-            if stored and stored.parent and stored.parent.key == parent.key:
-                return stored.tag
-            return self._stored_tag(level, parent.key, key) or f"{parent.tag}/{name}"
-        if parent and len(self._places[level, key]) > 1:
-            remark = _(
-                "Assets of the same name in different places are kept apart by their tags, such as %(tag)s."
-            )
-            tag = f"{parent.tag}/{name}"
-            self._remark_once(remark % {"tag": quoted(tag)})
-            return tag
-        is_a_machines_tag = self._places[Level.MACHINE, key] or (stored and stored.is_equipment)
-        if level == Level.GROUP and is_a_machines_tag:
-            return f"{name} (group)"  # a log that says "Boiler" means the machine, and not its area
-        return name if stored else self._stored_tag(level, "", key) or name
+        if stored and stored.parent and stored.parent.key == parent.key:
+            return stored.tag
+        return self._stored_tag(Level.COMPONENT, parent.key, key) or f"{parent.tag}/{name}"
+
+    def _is_tag_of_a_machine(self, key: str) -> bool:
+        if self._places[Level.MACHINE, key]:
+            return True
+        return key in self._stored and self._stored[key].is_equipment
 
     def _stored_tag(self, level: Level, under: str, name: str) -> str:
+        """The tag of the stored asset with this name, if there is exactly one."""
         found = self._stored_by_name.get((level, under, name), [])
         return found[0].tag if len(found) == 1 else ""
 
-    def _remark_once(self, remark: str) -> None:
-        if not self._has_remarked:
-            self._findings.remark(remark)
+    def _remark_on_equal_names(self, tag: str) -> None:
+        if self._has_remarked:
+            return
+        remark = _(
+            "Assets of the same name in different places are kept apart by their tags, such as %(tag)s."
+        )
+        self._findings.remark(remark % {"tag": quoted(tag)})
         self._has_remarked = True

@@ -3,11 +3,13 @@
 import itertools
 import re
 from decimal import Decimal
+from typing import NamedTuple
 
 from plant.assets.names import key_of
 from plant.transfer.columns.mapping import Mapped
+from plant.transfer.columns.table import Column
 from plant.transfer.formats.sheets import Cell
-from plant.transfer.meaning.fmea import DITTO
+from plant.transfer.meaning.rows import DITTO
 from plant.transfer.vocabulary import WORDS, fold
 
 from .asset_rows import AssetRow
@@ -17,37 +19,45 @@ LEVELS = ("area", "line", "machine", "component", "subcomponent")
 MIN_SPARE_NUMBERS = 5
 
 
+class _Ancestor(NamedTuple):
+    depth: Decimal
+    tag: str
+
+
 class Outline:
-    """Give it the rows in the file's order."""
+    """Remembers the rows above, so it must be given the rows in the file's order."""
 
     def __init__(self, mapped: Mapped) -> None:
         self._mapped = mapped
         self._above = dict.fromkeys(LEVELS, "")
-        self._written_once = {level for level in ("area", "line") if self._is_written_once(level)}
-        # The depth and tag of the last row, and of those that it stands under.
-        self._open: list[tuple[Decimal, str]] = []
+        # The levels at which an empty cell may continue the row above.
+        self._continuing = {"machine", "component", *filter(self._is_written_once, ("area", "line"))}
+        # The last row, after the rows that it stands under.
+        self._ancestors: list[_Ancestor] = []
 
     def names_in(self, cells: list[Cell]) -> dict[str, str]:
         """A name for each level. An empty cell continues the one above, until a wider name changes."""
-        written = {level: self._written(cells, level) for level in LEVELS}
-        names, has_changed = {}, False
-        for place, level in enumerate(LEVELS):
-            name = written[level]
-            has_narrower = any(written[each] for each in LEVELS[place + 1 :])
-            may_continue = level in self._written_once or level in ("machine", "component")
-            if name.lower() in DITTO or (not name and has_narrower and may_continue and not has_changed):
-                name = self._above[level]
-            has_changed = has_changed or (bool(name) and key_of(name) != key_of(self._above[level]))
+        written = [self._written(cells, level) for level in LEVELS]
+        names = {}
+        has_wider_change = False
+        for index, level in enumerate(LEVELS):
+            name = written[index]
+            above = self._above[level]
+            is_gap = not name and any(written[index + 1 :])
+            if name.lower() in DITTO or (is_gap and level in self._continuing and not has_wider_change):
+                name = above
+            if name and key_of(name) != key_of(above):
+                has_wider_change = True
             names[level] = name
         self._above = names
-        return {level: _unless_none(name) if level != "machine" else name for level, name in names.items()}
+        return _without_placeholders(names)
 
     def above(self, tag: str, depth: Decimal) -> str:
         """In a list whose levels are numbered, the tag of the last row that is less deep."""
-        while self._open and self._open[-1][0] >= depth:
-            self._open.pop()
-        parent = self._open[-1][1] if self._open else ""
-        self._open.append((depth, tag))
+        while self._ancestors and self._ancestors[-1].depth >= depth:
+            self._ancestors.pop()
+        parent = self._ancestors[-1].tag if self._ancestors else ""
+        self._ancestors.append(_Ancestor(depth, tag))
         return parent
 
     def _written(self, cells: list[Cell], level: str) -> str:
@@ -55,36 +65,70 @@ class Outline:
         if level == "machine":
             return mapped.name(cells, "tag") or mapped.name(cells, "name")
         # A dash says that there is none, where an empty cell may continue the row above.
-        return mapped.name(cells, level) or ("-" if mapped.cell(cells, level) != "" else "")
+        if mapped.cell(cells, level) == "":
+            return ""
+        return mapped.name(cells, level) or "-"
 
     def _is_written_once(self, level: str) -> bool:
-        """Where each machine has its area beside it, an empty cell means that it has none."""
+        """Whether an area or a line is written only on the first of its rows.
+
+        If it is written beside each machine instead, an empty cell means that the machine has none.
+        """
         columns = self._mapped.columns
-        machine = columns.get("tag") or columns["name"]
-        if level not in columns or (columns[level].index > machine.index and "component" not in columns):
+        if level not in columns:
             return False
-        names = []
-        for number, cells in self._mapped.table.records():
-            is_merged = columns[level].index in self._mapped.table.sheet.merged_down.get(number, ())
-            names.append("" if is_merged else self._mapped.name(cells, level))
-        names = [name for name in names if name.lower() not in DITTO]
+        machine = columns.get("tag") or columns["name"]
+        if columns[level].index > machine.index and "component" not in columns:
+            return False
+        names = self._typed_names(columns[level])
         return not any(name and name == following for name, following in itertools.pairwise(names))
 
+    def _typed_names(self, column: Column) -> list[str]:
+        """The column's names without its ditto marks. A cell that only merging has filled counts as empty."""
+        table = self._mapped.table
+        names = []
+        for number, cells in table.records():
+            is_merged = column.index in table.sheet.merged_down.get(number, ())
+            name = "" if is_merged else column.name(cells)
+            if name.lower() not in DITTO:
+                names.append(name)
+        return names
 
-def _unless_none(name: str) -> str:
-    return "" if not fold(name) or fold(name) in WORDS["not_applicable"] else name
+
+def _without_placeholders(names: dict[str, str]) -> dict[str, str]:
+    """Empties names such as "-" and "Not applicable", except the machine's."""
+    real_names = dict(names)
+    for level, name in names.items():
+        is_placeholder = not fold(name) or fold(name) in WORDS["not_applicable"]
+        if is_placeholder and level != "machine":
+            real_names[level] = ""
+    return real_names
 
 
 def spare_numbers(rows: list[AssetRow], mapped: Mapped) -> list[AssetRow]:
     """The last rows of a form that was numbered in advance, as M-150, M-151 and so on, with nothing beside them."""
     if not {"tag", "name"} <= mapped.columns.keys():
         return []
-    cells_of = dict(mapped.table.rows)
-    bare = list(
-        itertools.takewhile(lambda row: sum(cell != "" for cell in cells_of[row.row]) == 1, reversed(rows))
-    )
-    bare.reverse()
-    numbers = [int(found[0]) for row in bare if (found := re.search(r"[0-9]{1,9}$", row.tag))]
-    if not MIN_SPARE_NUMBERS <= len(numbers) == len(bare) < len(rows) / 2:
+    bare = _last_rows_of_one_cell(rows, mapped)
+    if not MIN_SPARE_NUMBERS <= len(bare) < len(rows) / 2:
         return []
-    return bare if numbers == list(range(numbers[0], numbers[0] + len(numbers))) else []
+    numbers = []
+    for row in bare:
+        match = re.search(r"[0-9]{1,9}$", row.tag)
+        if match is None:
+            return []
+        numbers.append(int(match[0]))
+    are_consecutive = all(following == number + 1 for number, following in itertools.pairwise(numbers))
+    return bare if are_consecutive else []
+
+
+def _last_rows_of_one_cell(rows: list[AssetRow], mapped: Mapped) -> list[AssetRow]:
+    cells_of = dict(mapped.table.rows)
+    bare = []
+    for row in reversed(rows):
+        cells = cells_of[row.row]
+        if len(cells) - cells.count("") != 1:
+            break
+        bare.append(row)
+    bare.reverse()
+    return bare
