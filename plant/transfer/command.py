@@ -114,7 +114,9 @@ class FileCommand(command.Command):
         """The error to raise when the findings stop the command. `what` is such as "Nothing was imported"."""
         if findings.questions:
             return CommandError(f"{what}, because of the open questions above.")
-        return CommandError(f"{what}, because of the rejected rows above. Mend them, or add --skip-rejected.")
+        return CommandError(
+            f"{what}, because of the rejected rows above. Correct them, or add --skip-rejected."
+        )
 
 
 class ImportCommand(FileCommand):

@@ -88,7 +88,9 @@ class Dates:
         order = self._order or self._remembered_order_or_ask(text, days)
         if order in days:
             return days[order]
-        problem = _("%(value)s is not a date in the order of the others (%(order)s).")
+        problem = _(
+            "%(value)s is not a date in the order of day and month that the other dates have (%(order)s)."
+        )
         raise CellError(problem % {"value": quoted(text), "order": self._order})
 
     def _remembered_order_or_ask(self, text: str, days: dict[str, date]) -> str:
@@ -104,8 +106,9 @@ class Dates:
         if self._choices.date_cells:
             return
         question = _(
-            "Dates after the 12th are text, and the others are real dates. A spreadsheet does that when it "
-            "expects day and month the other way round, and then the real dates are wrong. Are they?"
+            "In this file, the dates after the 12th of a month are stored as text, and the others as real"
+            " dates. This happens when a spreadsheet mixes up day and month, and then the real dates are "
+            "wrong. Are their day and month swapped?"
         )
         self._findings.ask(Question("date_order", question, "date_cells", options=("swapped", "right")))
 

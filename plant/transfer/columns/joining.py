@@ -79,7 +79,7 @@ def joined(parts: list[Mapped], main: Mapped, findings: Findings) -> Table:
     for index, part in enumerate(parts):
         joiner.add_sheet(part, row_offset=index * ROWS_IN_A_SHEET)
     if joiner.copies:
-        remark = _("Rows that stand on more than one sheet count once. Copies left out: %(count)s.")
+        remark = _("A row that is on more than one sheet is counted once. Copies left out: %(count)s.")
         findings.remark(remark % {"count": joiner.copies})
     return joiner.table()
 

@@ -118,7 +118,7 @@ def _question_on_missing(mapped: Mapped, field: str, *, was_denied: bool) -> Que
     labels = tuple(column.label for column in table.columns)
     facts = {"field": mapped.file_kind.fields[field], "columns": listing(labels)}
     if was_denied and field == "asset":
-        text = _("If no column names it: which machine is this file about? Give its tag or name.")
+        text = _("No column names the machine, so which machine is this file about? Give its tag or name.")
         return Question("column", text, "asset", rows=mapped.first_rows)
     if was_denied:
         text = _(

@@ -93,7 +93,9 @@ def _ask_which_sheet(usable: list[Mapped], best: Mapped, alike: list[Mapped], fi
         text %= {"sheets": listing(_sheet_names(alike))}
         findings.ask(Question("sheet", text, "sheet", options=(ALL_SHEETS, *options), proposed=ALL_SHEETS))
     elif len(usable) > 1:
-        text = _("Several sheets could be meant: %(sheets)s. Which one is it?") % {"sheets": listing(options)}
+        text = _("Several sheets could hold the table: %(sheets)s. Which one should be read?") % {
+            "sheets": listing(options)
+        }
         findings.ask(Question("sheet", text, "sheet", options=options, proposed=best.table.sheet.name))
 
 

@@ -64,7 +64,10 @@ def too_many_columns() -> UnreadableError:
 
 def too_many_cells() -> UnreadableError:
     return UnreadableError(
-        _("A sheet spans too many cells. Clear any stray value far from the table, or save the sheet as CSV.")
+        _(
+            "A sheet spans too many cells. Delete any value that lies far from the table, or save the "
+            "sheet as CSV."
+        )
     )
 
 

@@ -47,6 +47,6 @@ def _reason(error: Cell, column: str) -> str:
         )
     else:
         problem = _(
-            "The cell under %(column)s shows the error %(error)s. Mend its formula, or type the value."
+            "The cell under %(column)s shows the error %(error)s. Correct its formula, or type the value."
         )
     return problem % {"column": quoted(column), "error": quoted(str(error))}

@@ -80,7 +80,11 @@ class _Reader:
         if site is None:
             return None
         if any(map(is_error, own.values())):
-            raise CellError(_("It continues a cell above that shows an error. Mend that cell."))
+            raise CellError(
+                _(
+                    "This row takes a value from a cell above it, and that cell shows an error. Correct that cell."
+                )
+            )
         site_key, _zone = site
         return FmeaRow(number, site_key, self._names(own), self._values(own))
 
@@ -174,7 +178,10 @@ def _check_products(rows: list[FmeaRow], mapped: Mapped, findings: Findings) -> 
         if can_be_checked and int(written) != math.prod(ratings):
             differing.append(row.row)
     if differing:
-        remark = _("%(column)s is not the product of the ratings in %(rows)s. Rawat goes by the ratings.")
+        remark = _(
+            "%(column)s is not the product of the ratings in %(rows)s. Rawat uses the ratings, and "
+            "multiplies them itself."
+        )
         findings.remark(remark % {"column": quoted(mapped.label("rpn")), "rows": row_list(differing)})
 
 

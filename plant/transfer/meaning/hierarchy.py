@@ -36,14 +36,17 @@ def read_hierarchy(mapped: Mapped, choices: Choices, findings: Findings) -> list
     reader = _Reader(mapped, choices, findings)
     rows = read_rows(mapped, findings, reader.read, is_anchored=reader.names_an_asset, amounts=MONEY_FIELDS)
     if reader.deleted:
-        remark = _("Left out because they are marked for deletion: %(rows)s.")
+        remark = _("Some assets are left out, because they are marked for deletion: %(rows)s.")
         findings.remark(remark % {"rows": row_list(reader.deleted)})
     if reader.outdated:
-        remark = _("Left out because another row has the asset as it is today: %(rows)s.")
+        remark = _(
+            "Some rows are left out, because they show an earlier state of an asset that another row "
+            "shows as it is today: %(rows)s."
+        )
         findings.remark(remark % {"rows": row_list(reader.outdated)})
     spare = spare_numbers(rows, mapped)
     if spare:
-        remark = _("Left out because they are numbers that wait for a machine: %(rows)s.")
+        remark = _("The last rows are left out, because they have only a number and no machine: %(rows)s.")
         findings.remark(remark % {"rows": row_list([row.row for row in spare])})
     return rows[: len(rows) - len(spare)]
 
@@ -186,7 +189,12 @@ class _Reader:
         if needed is None:
             return None
         if not 1 <= needed <= MAX_NEEDED or needed != int(needed):
-            raise CellError(_("The members needed must be a whole number from 1 to 1,000."))
+            raise CellError(
+                _(
+                    "“Members needed” says how many members of a group must run. It must be a whole number from 1"
+                    " to 1,000."
+                )
+            )
         return int(needed)
 
     def _add_class_and_costs(self, row: AssetRow, cells: list[Cell]) -> None:

@@ -57,7 +57,7 @@ def read_lives(content: bytes, choices: Choices, findings: Findings) -> list[Lif
     if sum(row.count for row in rows) > MAX_ROWS:
         raise too_many_rows()
     if not (rows or findings.rejected or findings.questions):
-        raise UnreadableError(_("There are no lives in it."))
+        raise UnreadableError(_("Rawat found no lives in this list."))
     return rows
 
 
@@ -83,8 +83,8 @@ def _remark_on_unused_columns(mapped: Mapped, findings: Findings) -> None:
             )
         elif each.perhaps == "entry":
             remark = _(
-                "%(column)s is not used, so the fit treats each unit as watched from new. If those that failed "
-                "before the watch began are missing, the fitted lives are too long."
+                "%(column)s is not used, so the fit treats each unit as watched from new. If the list lacks "
+                "units that failed before the records began, the fitted lives are too long."
             )
         elif _may_hold_suspensions(mapped, each.column):
             remark = _(
@@ -136,7 +136,7 @@ class _Reader:
     def read(self, number: int, cells: list[Cell]) -> list[LifeRow]:
         fields = [field for field in self._time_fields if not is_empty(self._mapped.cell(cells, field))]
         if not fields:
-            raise CellError(_("The row has no life."))
+            raise CellError(_("The row does not say how long the life was."))
         if self._is_counted:
             return self._counted_lives(cells)
         count = self._count(cells, "count")
@@ -158,7 +158,9 @@ class _Reader:
         cell = _bare_time(self._mapped.cell(cells, field))
         time = self._times[field].read(cell)
         if time is None or not SHORTEST < time < LONGEST:
-            problem = _("A life must be above zero and of a sensible size, and %(value)s is not.")
+            problem = _(
+                "%(value)s cannot be a life. A life must be above zero, and not extremely small or large."
+            )
             raise CellError(problem % {"value": quoted(text_of(cell))})
         return LifeRow(
             time=float(time),
@@ -173,7 +175,7 @@ class _Reader:
         if count is None:
             return None
         if not 0 <= count <= MAX_ROWS or count != int(count):
-            raise CellError(_("How many must be a whole number."))
+            raise CellError(_("The number of units must be a whole number."))
         return int(count)
 
     def _state(self, cells: list[Cell], time_field: str) -> str:
@@ -210,7 +212,7 @@ def _check_units(cells: list[Cell], columns: list[Column]) -> None:
     """Refuses lives that are in different units, whether their cells or their headers say so."""
     units_in_headers = {column.unit for column in columns} - {None}
     if len(_units_in(cells)) > 1 or len(units_in_headers) > 1:
-        raise UnreadableError(_("The lives are in different units. Put them all in one."))
+        raise UnreadableError(_("The lives are in different units. Convert them all to one unit."))
 
 
 def _units_in(cells: list[Cell]) -> set[str]:

@@ -81,9 +81,11 @@ def read_rows(
             continue
 
     if sorted_rows.totals:
-        findings.remark(_("Left out as totals or notes: %(rows)s.") % {"rows": row_list(sorted_rows.totals)})
+        findings.remark(
+            _("Some rows are left out as totals or notes: %(rows)s.") % {"rows": row_list(sorted_rows.totals)}
+        )
     if sorted_rows.failed_formulas:
-        remark = _("Left out because they hold nothing but failed formulas: %(rows)s.")
+        remark = _("Some rows are left out, because they hold nothing but failed formulas: %(rows)s.")
         findings.remark(remark % {"rows": row_list(sorted_rows.failed_formulas)})
     remark_on_failed_columns(mapped, findings)
     return records
@@ -125,7 +127,8 @@ def _index_of_last(flags: list[bool]) -> int | None:
 
 def _is_blank(mapped: Mapped, cells: list[Cell]) -> bool:
     """Zeros count as blank, because a formula shows a zero while it waits for its row to be filled in."""
-    return all(_ZERO.fullmatch(text_of(mapped.cell(cells, name))) for name in _filled_fields(mapped, cells))
+    texts = [text_of(mapped.cell(cells, name)) for name in _filled_fields(mapped, cells)]
+    return all(map(_ZERO.fullmatch, texts))
 
 
 def _is_total(mapped: Mapped, cells: list[Cell], amounts: tuple[str, ...]) -> bool:

@@ -17,6 +17,8 @@ from plant.transfer.models import Subject
 from plant.transfer.services import may_import
 
 NEW_SITE = "+"
+# These replace a subject's own label, where that has an abbreviation.
+SPELLED_OUT = {Subject.FMEA: _("FMEA worksheet (failure mode and effects analysis)")}
 ENDINGS = (
     ".csv",
     ".tsv",
@@ -40,7 +42,8 @@ class TableFileField(forms.FileField):
     def __init__(self, **options: Any) -> None:
         widget = forms.FileInput({"accept": ",".join(ENDINGS)})
         options.setdefault(
-            "help_text", _("CSV, TSV, XLSX, XLS or ODS, as it is. It needs no cleaning first.")
+            "help_text",
+            _("Upload a CSV, TSV, XLSX, XLS or ODS file as it is. You do not need to clean it first."),
         )
         super().__init__(widget=widget, **options)
 
@@ -68,8 +71,7 @@ class UploadForm(Form):
 
     def __init__(self, *args: Any, user: User, **options: Any) -> None:
         super().__init__(*args, **options)
-        subjects = [subject for subject in Subject if may_import(user, subject)]
-        self.field("subject").choices = [(subject.value, subject.label) for subject in subjects]
+        self.field("subject").choices = _subjects_for(user)
         sites = list(Site.objects.visible_to(user).listed())
         choices: list[tuple[str, StrOrPromise]] = [("", _("Work it out from the file"))]
         choices += [(site.asset.tag, str(site)) for site in sites]
@@ -101,3 +103,11 @@ def _initial_site(sites: list[Site]) -> str:
     if not sites:
         return NEW_SITE
     return sites[0].asset.tag if len(sites) == 1 else ""
+
+
+def _subjects_for(user: User) -> list[tuple[str, StrOrPromise]]:
+    choices = []
+    for subject in Subject:
+        if may_import(user, subject):
+            choices.append((subject.value, SPELLED_OUT.get(subject, subject.label)))
+    return choices

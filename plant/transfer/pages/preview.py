@@ -20,6 +20,8 @@ SHOWN_ASSETS = 200
 
 
 class ShownRejection(NamedTuple):
+    """A rejected row, with its cells joined into one text."""
+
     number: str
     reason: str
     cells: str

@@ -193,7 +193,12 @@ def _sheet_settings(outcome: Outcome) -> list[Control]:
         )
     if not reads_all_sheets:
         controls.append(
-            Control("header_row", _("Header row"), str(table.header_row), hint=_("0 if there is none."))
+            Control(
+                "header_row",
+                _("Header row"),
+                str(table.header_row),
+                hint=_("Enter 0 if the file has no header."),
+            )
         )
     return controls
 
@@ -210,7 +215,7 @@ def _machine_setting(importer: Importer) -> list[Control]:
         label = _("Rows with no machine are of this one")
     else:
         return []
-    return [Control("asset", label, chosen, hint=_("Its tag."))]
+    return [Control("asset", label, chosen, hint=_("Enter the machine's tag."))]
 
 
 def _format_settings(importer: Importer) -> list[Control]:

@@ -29,7 +29,7 @@ FMEA_FIELDS = {
     "severity": gettext_lazy("Severity"),
     "occurrence": gettext_lazy("Occurrence"),
     "detection": gettext_lazy("Detection"),
-    "rpn": gettext_lazy("Product of the ratings, as a check"),
+    "rpn": gettext_lazy("Risk priority number (RPN), to check the ratings"),
     "site": gettext_lazy("Site"),
 }
 # These are recognised by the word that their header begins with, as in "Cause possible d'une défaillance".

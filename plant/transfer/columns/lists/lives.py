@@ -23,7 +23,7 @@ LIFE_FIELDS = {
     "failures": gettext_lazy("How many failed"),
     "suspensions": gettext_lazy("Suspensions"),
     "from": gettext_lazy("Age when last seen working"),
-    "entry": gettext_lazy("Age when the watch began"),
+    "entry": gettext_lazy("Age when the records began"),
 }
 # These change what a time means, and no fit takes them into account yet.
 NOT_FITTED = ("from", "entry")

@@ -115,6 +115,7 @@ def _put(cells: list[Any], column: int, value: object) -> None:
 
 
 def main() -> None:
+    """Limits the memory of this process, and then reads the workbook."""
     if sys.platform != "win32":
         import resource
 

@@ -28,6 +28,8 @@ class Merge(NamedTuple):
 
 @dataclass
 class Omissions:
+    """The cells and merges that the parser misses in one sheet."""
+
     # By row and column. These replace what the parser gives.
     cells: dict[tuple[int, int], str | timedelta] = field(default_factory=dict)
     merges: list[Merge] = field(default_factory=list)

@@ -16,5 +16,7 @@ class ParsedSheet:
 
 
 class Refusal(Enum):
+    """Why a workbook was not read."""
+
     PASSWORD = auto()
     TOO_MANY_ROWS = auto()

@@ -79,7 +79,7 @@ def _without_subtotals(parts: list[list[Lot]], findings: Findings) -> list[list[
             lots.remove(subtotal)
         kept.append(lots)
     if left_out:
-        remark = _("Left out as subtotals of a part's stock: %(rows)s.")
+        remark = _("Some rows are left out, because they are subtotals of a part's stock: %(rows)s.")
         findings.remark(remark % {"rows": row_list(left_out)})
     return kept
 

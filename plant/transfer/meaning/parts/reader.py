@@ -220,7 +220,9 @@ class _Reader:
             is_percent = number > 1 or unit == "%" or (number == 1 and "%" in self._mapped.label(name))
             shares[field] = float(number if is_percent else number * 100)
         if shares.get("service_percent") == 100:
-            raise CellError(_("No stock gives a service level of 100 percent. Enter less."))
+            raise CellError(
+                _("No stock is large enough for a service level of 100 percent. Enter a lower service level.")
+            )
         return shares
 
 

@@ -123,7 +123,8 @@ class _Tree:
         if self._has_remarked:
             return
         remark = _(
-            "Assets of the same name in different places are kept apart by their tags, such as %(tag)s."
+            "Some assets in different places have the same name. Each gets a tag that includes its place,"
+            " such as %(tag)s."
         )
         self._findings.remark(remark % {"tag": quoted(tag)})
         self._has_remarked = True
