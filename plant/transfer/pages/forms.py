@@ -106,7 +106,7 @@ def _initial_site(sites: list[Site]) -> str:
 
 
 def _subjects_for(user: User) -> list[tuple[str, StrOrPromise]]:
-    choices = []
+    choices: list[tuple[str, StrOrPromise]] = []
     for subject in Subject:
         if may_import(user, subject):
             choices.append((subject.value, SPELLED_OUT.get(subject, subject.label)))
