@@ -9,6 +9,7 @@ from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from plant.accounts.models import User
 from plant.assets.models import BySite, Site
@@ -25,6 +26,13 @@ class Subject(models.TextChoices):
     READINGS = "readings", _("Hour-meter readings")
     FMEA = "fmea", _("FMEA worksheet")
     PARTS = "parts", _("Spare parts and stock")
+
+    @property
+    def in_full(self) -> StrOrPromise:
+        """The label with its abbreviation spelled out, for the place where a page first uses it."""
+        if self == Subject.FMEA:
+            return _("FMEA worksheet (failure mode and effects analysis)")
+        return self.label
 
 
 class State(models.TextChoices):
@@ -81,6 +89,10 @@ class Import(models.Model):
     def get_summary(self) -> StoredSummary:
         """The summary with its type. It is empty until the file has been imported."""
         return cast(StoredSummary, self.summary)
+
+    @property
+    def subject_in_full(self) -> StrOrPromise:
+        return Subject(self.subject).in_full
 
     @property
     def is_running(self) -> bool:

@@ -17,8 +17,7 @@ from plant.transfer.models import Subject
 from plant.transfer.services import may_import
 
 NEW_SITE = "+"
-# These replace a subject's own label, where that has an abbreviation.
-SPELLED_OUT = {Subject.FMEA: _("FMEA worksheet (failure mode and effects analysis)")}
+
 ENDINGS = (
     ".csv",
     ".tsv",
@@ -109,5 +108,5 @@ def _subjects_for(user: User) -> list[tuple[str, StrOrPromise]]:
     choices: list[tuple[str, StrOrPromise]] = []
     for subject in Subject:
         if may_import(user, subject):
-            choices.append((subject.value, SPELLED_OUT.get(subject, subject.label)))
+            choices.append((subject.value, subject.in_full))
     return choices
