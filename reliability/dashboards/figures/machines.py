@@ -20,7 +20,7 @@ class Row:
     machine: Asset
     totals: Totals
     # The machine's own analysis, or that of the component whose advice is the most pressing.
-    speaker: Analysis | None
+    advised: Analysis | None
     advice: str
 
 
@@ -49,11 +49,11 @@ def rows_of(machine_ids: Sequence[int], overview: Overview) -> list[Row]:
         # It may have been deleted since it was ranked.
         if pk not in machines:
             continue
-        speaker = analyses.get(pk)
-        if speaker and speaker.verdict == Verdict.SEE_COMPONENTS:
-            speaker = wording.most_pressing(components_by_machine[pk]) or speaker
-        advice = wording.short_advice(speaker) if speaker else ""
-        rows.append(Row(machines[pk], overview.by_machine.get(pk, Totals()), speaker, advice))
+        advised = analyses.get(pk)
+        if advised and advised.verdict == Verdict.SEE_COMPONENTS:
+            advised = wording.most_pressing(components_by_machine[pk]) or advised
+        advice = wording.short_advice(advised) if advised else ""
+        rows.append(Row(machines[pk], overview.by_machine.get(pk, Totals()), advised, advice))
     return rows
 
 

@@ -63,7 +63,7 @@ def dashboard(request: SignedIn) -> HttpResponseBase:
 
 def machine_rows(rows: list[Row]) -> Rows:
     for row in rows:
-        yield exports.row_of(row.machine, row.totals, row.speaker)
+        yield exports.row_of(row.machine, row.totals, row.advised)
 
 
 def _advice_due(scope: Scope) -> Context:

@@ -100,7 +100,7 @@ def _advice(analysis: Analysis, components: list[Analysis], within: Mapping[int,
     tasks = list(Task.objects.in_force().filter(asset__in=within).order_by("due"))
     own_notes = analysis.parsed_notes
     return {
-        "speaker": advised,
+        "advised": advised,
         "sentence": wording.advice_sentence(analysis, most_pressing),
         "age_sentence": wording.age_sentence(advised),
         "cautions": cautions,
