@@ -1,4 +1,6 @@
-from typing import Any
+"""The API's list of stock levels, and the calculator for spare parts."""
+
+from typing import TypedDict
 
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
@@ -11,16 +13,20 @@ from plant.api.types import Input, Paging, Text
 from plant.assets.models import Site
 from plant.assets.names import key_of
 from plant.stores.api import QuantityNumber
+from plant.stores.quantities import Quantity
 from reliability.analysis.api.calculating import LawIn, NotNegative, Positive, Share, calculator
 from reliability.methods import spares as methods
 
+from .levels import SizedPart
 from .sizing import size_parts
 
 router = Router()
 
 
 class SparesIn(Input):
-    demand: NotNegative | None = Field(None, description="In a period. Or give a law.")
+    demand: NotNegative | None = Field(
+        None, description="Parts used in a period. Give either this or a life distribution in `law`."
+    )
     law: LawIn | None = None
     positions: Positive = 1
     interval: Positive | None = Field(None, description="The age at which it is renewed")
@@ -40,11 +46,21 @@ class SparesIn(Input):
         return self
 
 
+class SparesAnswer(TypedDict):
+    demand: float
+    # What the common hand calculation gives. None without a distribution.
+    shortcut_demand: float | None
+    economic_quantity: float
+    order_quantity: int
+    lead_time_demand: float
+    reorder_point: int
+
+
 class SizeOut(Schema):
     part: int
     name: str
     unit: str
-    demand: float | None = Field(description="A year")
+    demand: float | None = Field(description="Parts used in a year")
     abc: str | None
     order_quantity: QuantityNumber | None
     reorder_point: QuantityNumber | None
@@ -62,43 +78,51 @@ class SiteFilter(Paging):
 
 
 @calculator(router, "spares")
-def spares(request: HttpRequest, body: SparesIn) -> dict[str, Any]:
+def spares(request: HttpRequest, body: SparesIn) -> SparesAnswer:
     """Demand, economic order quantity and reorder point. All times are in one unit."""
-    law = body.law.law() if body.law else None
-    demand = (
-        methods.spares_demand(law, body.period, positions=body.positions, interval=body.interval)
-        if law
-        else body.demand or 0.0
-    )
+    if body.law:
+        law = body.law.law()
+        demand = methods.spares_demand(law, body.period, positions=body.positions, interval=body.interval)
+        shortcut_demand = methods.shortcut_demand(law, body.period, positions=body.positions)
+    else:
+        demand = body.demand or 0.0
+        shortcut_demand = None
     quantity = methods.economic_quantity(
-        demand=demand, **body.model_dump(include={"order_cost", "unit_price", "holding_rate"})
+        demand=demand, order_cost=body.order_cost, unit_price=body.unit_price, holding_rate=body.holding_rate
     )
-    in_lead_time = demand * body.lead_time / body.period
-    return {
-        "demand": demand,
-        "shortcut_demand": law and methods.shortcut_demand(law, body.period, positions=body.positions),
-        "economic_quantity": quantity,
-        "order_quantity": methods.rounded_up(quantity),
-        "lead_time_demand": in_lead_time,
-        "reorder_point": methods.reorder_point(in_lead_time, body.service_level),
-    }
+    lead_time_demand = demand * body.lead_time / body.period
+    return SparesAnswer(
+        demand=demand,
+        shortcut_demand=shortcut_demand,
+        economic_quantity=quantity,
+        order_quantity=methods.rounded_up(quantity),
+        lead_time_demand=lead_time_demand,
+        reorder_point=methods.reorder_point(lead_time_demand, body.service_level),
+    )
 
 
 @router.get("/spares", response={200: Sizes, **REFUSALS}, tags=["Parts"])
-def list_sizes(request: SignedIn, wanted: Query[SiteFilter]) -> Any:
+def list_sizes(request: SignedIn, wanted: Query[SiteFilter]) -> Sizes:
     """Each part's demand and stock levels, and how many to order now."""
-    sized = size_parts(
-        get_object_or_404(Site.objects.visible_to(request.user), root__key=key_of(wanted.site))
+    site = get_object_or_404(Site.objects.visible_to(request.user), root__key=key_of(wanted.site))
+    parts = size_parts(site)
+    page = parts[wanted.offset : wanted.offset + wanted.limit]
+    return Sizes(items=[_size_out(sized) for sized in page], count=len(parts))
+
+
+def _size_out(sized: SizedPart) -> SizeOut:
+    return SizeOut(
+        part=sized.part.pk,
+        name=sized.part.name,
+        unit=sized.part.unit,
+        demand=sized.demand,
+        abc=sized.abc or None,
+        order_quantity=_as_number(sized.order_quantity),
+        reorder_point=_as_number(sized.reorder_point),
+        to_order=float(sized.to_order),
+        budget=sized.budget,
     )
-    figures = ("demand", "order_quantity", "reorder_point", "to_order", "budget")
-    items = [
-        {
-            "part": each.part.pk,
-            "name": each.part.name,
-            "unit": each.part.unit,
-            "abc": each.abc or None,
-            **{name: getattr(each, name) for name in figures},
-        }
-        for each in sized[wanted.offset : wanted.offset + wanted.limit]
-    ]
-    return {"items": items, "count": len(sized)}
+
+
+def _as_number(quantity: Quantity | None) -> float | None:
+    return None if quantity is None else float(quantity)

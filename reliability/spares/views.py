@@ -1,3 +1,7 @@
+"""The list of spare parts, and the page of one part. Their forms are in `plant.stores`."""
+
+from decimal import Decimal
+
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -9,91 +13,89 @@ from plant.assets.models import Site
 from plant.assets.names import key_of
 from plant.pages import actions
 from plant.pages.addresses import id_parameter
-from plant.pages.exports import Rows, Value, export, wants_export
+from plant.pages.exports import export, wants_export
 from plant.pages.paging import page_of
 from plant.stores.fields import QuantityFormField
 from plant.stores.models import Part
 from plant.stores.services import save_part
 from plant.stores.views import visible_part
-from plant.transfer.meaning.parts import NOT_SET
 
-from .sizing import Sized, size_part, size_parts
+from . import exports
+from .levels import SizedPart
+from .sizing import size_part, size_parts
 
-OWN = ["description", "unit_price", "order_cost", "lead_time_days", "yearly_use", "on_order"]
-SIZES = ["demand", "abc", "order_quantity", "reorder_point", "to_order", "budget"]
-COLUMNS = [
-    "site",
-    "part",
-    "fits",
-    "per_renewal",
-    *OWN,
-    "holding_rate",
-    "service_level",
-    "stock",
-    *SIZES,
-    "unit",
-]
-
-
-def _row(site: Site, sized: Sized) -> list[Value]:
-    part, quantities = sized.part, [use.fit.quantity for use in sized.uses]
-    return [
-        site.asset.tag,
-        part.name,
-        "; ".join(use.fit.asset.tag for use in sized.uses),
-        "; ".join(map(str, quantities)) if len(set(quantities)) > 1 else next(iter(quantities), None),
-        *(getattr(part, name) for name in OWN),
-        *(f"{share:g}%" if share else NOT_SET for share in (part.holding_percent, part.service_percent)),
-        max(part.stock, 0) if part.is_known else None,
-        *(getattr(sized, name) for name in SIZES),
-        part.unit,
-    ]
+MAX_SEARCH_LENGTH = 200
 
 
 def part_list(request: SignedIn) -> HttpResponseBase:
+    """One site's parts: what to order now, and each part's stock levels."""
     sites = list(Site.objects.visible_to(request.user).listed())
-    stocked = Part.objects.visible_to(request.user).order_by("-pk").values_list("site", flat=True).first()
-    wanted = id_parameter(request, "site") or stocked
-    site = next((each for each in sites if each.pk == wanted), next(iter(sites), None))
-    every = size_parts(site) if site else []
-    to_order = [each for each in every if each.to_order]
+    site = _chosen_site(request, sites)
+    parts = size_parts(site) if site else []
+    to_order = [sized for sized in parts if sized.to_order]
     if wants_export(request) and site:
-        listed = to_order if request.GET.get("list") == "order" else every
-        return export(request, "spare-parts", COLUMNS, (_row(site, each) for each in listed))
-    words = request.GET.get("q", "")[:200]
-    found = [each for each in every if key_of(words) in key_of(f"{each.part.name} {each.part.description}")]
+        listed = to_order if request.GET.get("list") == "order" else parts
+        return export(request, "spare-parts", exports.PART_COLUMNS, exports.part_rows(site, listed))
+
+    words = request.GET.get("q", "")[:MAX_SEARCH_LENGTH]
+    found = [sized for sized in parts if _matches(sized.part, words)]
     context = {
         "sites": sites,
         "site": site,
         "words": words,
-        "has_parts": bool(every),
-        "page": page_of(request, sorted(found, key=lambda each: -(each.budget or 0))),
+        "has_parts": bool(parts),
+        "page": page_of(request, sorted(found, key=_yearly_value, reverse=True)),
         "to_order": to_order,
-        "order_value": sum(each.order_value or 0 for each in to_order),
-        "budget": sum(each.budget or 0 for each in every),
-        "stock_value": sum(max(each.part.stock, 0) * (each.part.unit_price or 0) for each in every),
-        "unbudgeted": sum(each.budget is None or each.is_partial for each in every),
-        "uncounted": sum(not each.part.is_known for each in every),
+        "order_value": sum(sized.order_value or 0 for sized in to_order),
+        **_key_figures(parts),
     }
     return render(request, "spares/list.html", context)
 
 
+def _chosen_site(request: SignedIn, sites: list[Site]) -> Site | None:
+    """The site that the address names. By default, the one to which a part was added last."""
+    newest_first = Part.objects.visible_to(request.user).order_by("-pk")
+    wanted_id = id_parameter(request, "site") or newest_first.values_list("site", flat=True).first()
+    for site in sites:
+        if site.pk == wanted_id:
+            return site
+    return sites[0] if sites else None
+
+
+def _matches(part: Part, words: str) -> bool:
+    return key_of(words) in key_of(f"{part.name} {part.description}")
+
+
+def _yearly_value(sized: SizedPart) -> float:
+    return sized.budget or 0
+
+
+def _key_figures(parts: list[SizedPart]) -> dict[str, float | Decimal]:
+    """The yearly budget and the value of the stock, and how many parts each leaves out."""
+    budget = 0.0
+    stock_value = Decimal(0)
+    unbudgeted = uncounted = 0
+    for sized in parts:
+        budget += _yearly_value(sized)
+        stock_value += max(sized.part.stock, 0) * (sized.part.unit_price or 0)
+        if sized.budget is None or sized.is_partial:
+            unbudgeted += 1
+        if not sized.part.is_known:
+            uncounted += 1
+    return {
+        "budget": budget,
+        "stock_value": stock_value,
+        "unbudgeted": unbudgeted,
+        "uncounted": uncounted,
+    }
+
+
 def part_page(request: SignedIn, pk: int) -> HttpResponseBase:
+    """One part: its stock levels, the assets that it fits, and its ledger."""
     part = visible_part(request, pk)
     ledger = part.movements.select_related("event__asset__machine", "event__site", "order").order_by("-pk")
     if wants_export(request):
-        zone = part.site.zone
-        rows: Rows = (
-            [
-                each.at.astimezone(zone).replace(tzinfo=None),
-                each.kind,
-                each.quantity,
-                str(each.order or each.event or ""),
-                each.note,
-            ]
-            for each in ledger
-        )
-        return export(request, "stock-ledger", ["at", "kind", "quantity", "used_on", "note"], rows)
+        return export(request, "stock-ledger", exports.LEDGER_COLUMNS, exports.ledger_rows(part, ledger))
     context = {"part": part, "sized": size_part(part), "page": page_of(request, ledger, size=20)}
     return render(request, "spares/part.html", context)
 
@@ -101,7 +103,9 @@ def part_page(request: SignedIn, pk: int) -> HttpResponseBase:
 @for_engineers
 @require_POST
 def mark_ordered(request: SignedIn, pk: int) -> HttpResponse:
+    """Notes how much of the part is on order, which takes it off the list of parts to order."""
     part = visible_part(request, pk)
-    with actions.reporting(request, _("It is marked as on order, until its receipt is entered.")):
-        save_part(part=part, on_order=QuantityFormField().clean(request.POST.get("on_order")))
+    with actions.reporting(request, _("The part is marked as on order, until its receipt is entered.")):
+        on_order = QuantityFormField().clean(request.POST.get("on_order"))
+        save_part(part=part, on_order=on_order)
     return redirect(f"{reverse('parts')}?site={part.site_id}")

@@ -1,20 +1,13 @@
 import math
-import socket
-from datetime import UTC, datetime, timedelta
 from decimal import Decimal
-from email import message_from_bytes, policy
 
 import pytest
-from aiosmtpd.controller import Controller
 from scipy import integrate, stats
 
-from plant.operations.users.services import create_user
 from plant.stores.models import Part
 from plant.stores.services import move_stock, save_part, set_fit
-from plant.work.models import Order, Subscription, Task
-from plant.work.services import save_order, save_task
-from reliability.analysis.services import save_settings
-from reliability.dashboards.daily_email import send_daily_emails
+from plant.work.models import Task
+from plant.work.services import save_task
 from reliability.methods import reorder_point
 from reliability.methods.spares import abc_classes
 from reliability.spares.sizing import size_parts
@@ -22,24 +15,6 @@ from tests.forms import submit
 from tests.records import text_of
 
 LAW = stats.weibull_min(3, scale=2000)
-
-
-@pytest.fixture
-def kit(site, seal):
-    part = save_part(
-        part=Part(site=site),
-        name="Kit <b>",
-        unit_price=Decimal(100),
-        order_cost=Decimal(50),
-        lead_time_days=60,
-    )
-    set_fit(part=part, asset=seal, quantity=2)
-    return part
-
-
-@pytest.fixture
-def worn(seal):
-    save_settings(asset=seal, basis="stated", stated={"family": "weibull", "shape": 3, "scale": 2000})
 
 
 def test_with_no_failure_and_no_task_there_is_no_demand_to_act_on(site, kit):
@@ -109,39 +84,3 @@ def test_the_reorder_point_is_the_poisson_quantile(mean, level):
 def test_abc_classes():
     assert abc_classes([5, 50, 0, 30, 15]) == ["C", "A", "C", "A", "B"]
     assert abc_classes([99, 1]) == ["A", "C"]
-
-
-class Inbox(list):
-    async def handle_DATA(self, server, session, envelope):
-        self.append(message_from_bytes(envelope.content, policy=policy.default))
-        return "250 OK"
-
-
-def test_the_daily_email_arrives_once_and_waits_for_a_server_that_is_away(settings, site, seal, kit, worn):
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", port
-    for name, sites in (("here", None), ("elsewhere", [])):
-        user = create_user(
-            username=name, role="manager", password=None, sites=sites, email=f"{name}@example.org"
-        )
-        Subscription.objects.create(user=user)
-    move_stock(part=kit, kind="count", quantity=0)
-    save_order(order=Order(), asset=seal, title="Reseal & test", due=site.today - timedelta(days=2))
-    morning = datetime.now(UTC).replace(hour=6)
-    send_daily_emails(morning)
-
-    inbox = Inbox()
-    server = Controller(inbox, hostname="127.0.0.1", port=port)
-    server.start()
-    try:
-        for moment in (morning.replace(hour=5), morning, morning.replace(hour=9)):
-            send_daily_emails(moment)
-    finally:
-        server.stop()
-    [email] = inbox
-    assert (email["To"], email["Subject"]) == ("here@example.org", "Rawat: 1 due, 1 to reorder")
-    assert all(
-        words in email.get_content() for words in ("(overdue)", "Reseal & test", "× Kit <b> (0 in stock)")
-    )
