@@ -9,9 +9,9 @@ class RcmConfig(AppConfig):
         from plant.downtime.services.modes import known_modes
         from plant.transfer.models import Subject
         from plant.transfer.services import IMPORTERS
-        from reliability.rcm.evidence.coverage import modes_in_study
 
-        from .importing import FmeaImporter
+        from .evidence.coverage import modes_in_study
+        from .importing.importer import FmeaImporter
         from .merging import move_studies
 
         known_modes.connect(modes_in_study)

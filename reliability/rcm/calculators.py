@@ -1,4 +1,6 @@
-from typing import Annotated, Any
+"""The API's calculator for the RCM II decision diagram."""
+
+from typing import Annotated, TypedDict
 
 from django.http import HttpRequest
 from ninja import Field, Router
@@ -18,8 +20,15 @@ class RcmIn(Input):
     )
 
 
+class RcmAnswer(TypedDict):
+    consequence: str | None
+    # Until the answers lead to a task, this is None and `next` is the question to answer.
+    task: str | None
+    next: str | None
+
+
 @calculator(router, "rcm")
-def rcm(request: HttpRequest, body: RcmIn) -> dict[str, Any]:
+def rcm(request: HttpRequest, body: RcmIn) -> RcmAnswer:
     """The RCM II decision diagram: the consequence, and the task or else the next question."""
     decision = methods.decide(body.answers)
-    return {"consequence": decision.consequence, "task": decision.task, "next": decision.next}
+    return RcmAnswer(consequence=decision.consequence, task=decision.task, next=decision.next)

@@ -1,25 +1,26 @@
-"""The scales of severity, occurrence and detection, and the ratings that a log points to."""
+"""The scales of severity, occurrence and detection, and the ratings that a log suggests."""
 
 import itertools
 from dataclasses import dataclass
-from typing import Any
+from typing import Self, TypedDict
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
+from django_stubs_ext import StrOrPromise
 
 from plant.pages import formats
 from plant.transfer.meaning.fmea import RATINGS
 
 from .models import SiteScales
 
-# Hours of downtime up to which severity is 4 to 8, and hours between failures above which occurrence is 1 to 9.
-USUAL_LIMITS: dict[str, list[float]] = {
-    "severity": [0.5, 1, 2, 4, 8],
-    "occurrence": [10_000, 6000, 3000, 2000, 1000, 400, 100, 10, 2],
-}
-FIRST_WITH_LIMIT = {"severity": 4, "occurrence": 1}
-USUAL_WORDS: dict[str, list[Any]] = {
+LEVELS = range(1, 11)
+# Severities 1 to 3 stop nothing, and 10 is a danger to people. Downtime can suggest only those between.
+SEVERITIES_WITH_LIMIT = range(4, 9)
+OCCURRENCES_WITH_LIMIT = range(1, 10)
+DEFAULT_DOWNTIME_LIMITS: list[float] = [0.5, 1, 2, 4, 8]
+DEFAULT_MTBF_LIMITS: list[float] = [10_000, 6000, 3000, 2000, 1000, 400, 100, 10, 2]
+DEFAULT_WORDS: dict[str, list[StrOrPromise]] = {
     "severity": [
         gettext_lazy("No effect"),
         gettext_lazy("Only a skilled operator notices"),
@@ -59,47 +60,109 @@ USUAL_WORDS: dict[str, list[Any]] = {
 }
 
 
+class StoredLimits(TypedDict):
+    severity: list[float]
+    occurrence: list[float]
+
+
+class StoredScales(TypedDict):
+    """The JSON fields of `SiteScales`."""
+
+    words: dict[str, list[str]]
+    limits: StoredLimits
+
+
 @dataclass(frozen=True)
 class Scales:
-    # Ten for each rating. An empty one stands for the usual wording, in the reader's language.
+    """The three scales of one site, each from 1 to 10."""
+
+    # Ten texts for each kind of rating. An empty text stands for the default words, in the reader's language.
     words: dict[str, list[str]]
-    limits: dict[str, list[float]]
+    # The hours of downtime up to which the severity is 4, 5, 6, 7 and 8.
+    downtime_limits: list[float]
+    # The hours between failures above which the occurrence is 1, 2 and so on up to 9.
+    mtbf_limits: list[float]
 
     @classmethod
-    def of(cls, site_id: int) -> "Scales":
-        own = SiteScales.objects.filter(site=site_id).first()
-        return cls(own.words, own.limits) if own else cls({kind: [""] * 10 for kind in RATINGS}, USUAL_LIMITS)
+    def default(cls) -> Self:
+        no_own_words = {kind: [""] * len(LEVELS) for kind in RATINGS}
+        return cls(no_own_words, DEFAULT_DOWNTIME_LIMITS, DEFAULT_MTBF_LIMITS)
+
+    @classmethod
+    def of(cls, site_id: int) -> Self:
+        """The site's own scales, or the default ones if it has none."""
+        stored = SiteScales.objects.filter(site=site_id).first()
+        if stored is None:
+            return cls.default()
+        limits: StoredLimits = stored.limits
+        return cls(stored.words, limits["severity"], limits["occurrence"])
+
+    def stored_fields(self) -> StoredScales:
+        limits = StoredLimits(severity=self.downtime_limits, occurrence=self.mtbf_limits)
+        return StoredScales(words=self.words, limits=limits)
 
     def check(self) -> None:
-        if any(low >= high for low, high in itertools.pairwise(self.limits["severity"])):
-            raise ValidationError(_("The hours of downtime must rise with severity."))
-        if any(high <= low for high, low in itertools.pairwise(self.limits["occurrence"])):
-            raise ValidationError(_("The hours between failures must fall as occurrence rises."))
+        """Refuses limits that are out of order."""
+        for limit, next_limit in itertools.pairwise(self.downtime_limits):
+            if next_limit <= limit:
+                raise ValidationError(_("The hours of downtime must rise with severity."))
+        for limit, next_limit in itertools.pairwise(self.mtbf_limits):
+            if next_limit >= limit:
+                raise ValidationError(_("The hours between failures must fall as occurrence rises."))
 
     def severity_for(self, downtime: float) -> int:
-        briefest, *others = self.limits["severity"]
-        return 4 if downtime < briefest else 5 + sum(downtime > limit for limit in others)
+        """The severity of a stop of that many hours, from 4 to 9.
+
+        >>> [Scales.default().severity_for(hours) for hours in (0.4, 0.5, 8, 9)]
+        [4, 5, 8, 9]
+        """
+        # Severity 4 lies under its limit, while each of the others includes its limit.
+        if downtime < self.downtime_limits[0]:
+            return 4
+        for severity, limit in enumerate(self.downtime_limits[1:], 5):
+            if downtime <= limit:
+                return severity
+        return 9
 
     def occurrence_for(self, mtbf: float) -> int:
-        return 1 + sum(mtbf <= limit for limit in self.limits["occurrence"])
+        """The occurrence of a failure that comes once in that many operating hours.
+
+        >>> [Scales.default().occurrence_for(hours) for hours in (20_000, 500, 2)]
+        [1, 6, 10]
+        """
+        for occurrence, limit in enumerate(self.mtbf_limits, 1):
+            if mtbf > limit:
+                return occurrence
+        return 10
 
     def least_mtbf(self, occurrence: int) -> float:
-        return [*self.limits["occurrence"], 0][occurrence - 1]
+        """The fewest hours between failures that this occurrence allows."""
+        return 0 if occurrence == 10 else self.mtbf_limits[occurrence - 1]
 
     def choices(self, kind: str) -> list[tuple[int, str]]:
-        return [(level, self.wording(kind, level)) for level in range(1, 11)]
+        return [(level, self.wording(kind, level)) for level in LEVELS]
+
+    def words_for(self, kind: str, level: int) -> StrOrPromise:
+        """The site's own words for a level, or else the default ones."""
+        return self.words[kind][level - 1] or DEFAULT_WORDS[kind][level - 1]
 
     def wording(self, kind: str, level: int) -> str:
-        words = self.words[kind][level - 1] or USUAL_WORDS[kind][level - 1]
-        limit = self._limit(kind, level)
-        return f"{level} · {words}" + (f" ({limit})" if limit else "")
+        """A level as a form offers it, such as "6 · Moderate stop (up to 2 h)"."""
+        text = f"{level} · {self.words_for(kind, level)}"
+        if kind == "severity" and 4 <= level <= 9:
+            return f"{text} ({self._downtime_range(level)})"
+        if kind == "occurrence":
+            return f"{text} ({self._mtbf_range(level)})"
+        return text
 
-    def _limit(self, kind: str, level: int) -> str:
-        if kind == "detection" or (kind == "severity" and not 4 <= level <= 9):
-            return ""
-        limits, place = self.limits[kind], level - FIRST_WITH_LIMIT[kind]
-        if kind == "severity":
-            wording = {4: _("under %(hours)s"), 9: _("over %(hours)s")}.get(level, _("up to %(hours)s"))
-        else:
-            wording = _("%(hours)s apart or less") if level == 10 else _("over %(hours)s apart")
-        return wording % {"hours": formats.hours(limits[min(place, len(limits) - 1)])}
+    def _downtime_range(self, severity: int) -> str:
+        if severity == 9:
+            return _("over %(hours)s") % {"hours": formats.hours(self.downtime_limits[-1])}
+        limit = self.downtime_limits[SEVERITIES_WITH_LIMIT.index(severity)]
+        text = _("under %(hours)s") if severity == 4 else _("up to %(hours)s")
+        return text % {"hours": formats.hours(limit)}
+
+    def _mtbf_range(self, occurrence: int) -> str:
+        if occurrence == 10:
+            return _("%(hours)s apart or less") % {"hours": formats.hours(self.mtbf_limits[-1])}
+        return _("over %(hours)s apart") % {"hours": formats.hours(self.least_mtbf(occurrence))}

@@ -1,15 +1,15 @@
 from django.urls import path
 
-from .pages import decisions, fmea, studies
+from .pages import decisions, fmea, functions, site_scales, studies
 
 urlpatterns = [
     path("", studies.study_list, name="rcm"),
-    path("new/", studies.start, name="rcm-start"),
-    path("scales/<int:pk>/", studies.edit_scales, name="rcm-scales"),
+    path("new/", studies.start_study, name="rcm-start"),
+    path("scales/<int:pk>/", site_scales.edit_scales, name="rcm-scales"),
     path("<int:pk>/", studies.study_page, name="rcm-study"),
     path("<int:pk>/edit/", studies.edit_study, name="rcm-edit"),
     path("<int:pk>/copy/", studies.copy_study, name="rcm-copy"),
-    path("<int:pk>/matrix/", studies.tick_components, name="rcm-matrix"),
+    path("<int:pk>/matrix/", functions.tick_components, name="rcm-matrix"),
     path("<int:pk>/logged/<int:mode_id>/", studies.study_mode, name="rcm-study-mode"),
     path("<int:pk>/fmea/", fmea.fmea_page, name="rcm-fmea"),
     path("<int:pk>/fmea/new/", fmea.add_entry, name="rcm-entry-add"),
@@ -19,8 +19,8 @@ urlpatterns = [
     path("modes/<int:pk>/answer/", decisions.answer, name="rcm-answer"),
     path("modes/<int:pk>/task/", decisions.set_task, name="rcm-task"),
 ]
-for kind in studies.PIECES:
+for name, kind in functions.PIECE_KINDS.items():
     urlpatterns += [
-        path(f"<int:pk>/{kind}s/new/", studies.edit_piece, {"kind": kind}, name=f"rcm-{kind}-add"),
-        path(f"<int:pk>/{kind}s/<int:piece_id>/", studies.edit_piece, {"kind": kind}, name=f"rcm-{kind}"),
+        path(f"<int:pk>/{name}s/new/", functions.edit_piece, {"kind": kind}, name=f"rcm-{name}-add"),
+        path(f"<int:pk>/{name}s/<int:piece_id>/", functions.edit_piece, {"kind": kind}, name=f"rcm-{name}"),
     ]

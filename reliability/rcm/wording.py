@@ -1,61 +1,70 @@
-"""The decision diagram in plain words."""
+"""The questions and outcomes of the RCM II decision diagram, in plain words."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
 
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from reliability.methods.rcm import HARMFUL, PREVENTIVE
 
 
-class Question(NamedTuple):
-    text: Any
-    help: Any
+@dataclass(frozen=True)
+class Question:
+    text: StrOrPromise
+    help: StrOrPromise
 
 
 QUESTIONS = {
     "evident": Question(
-        _("If it fails this way, and nothing else does, will the operators notice?"),
+        _("If this failure happens, and nothing else has failed, will the operators notice?"),
         _(
             "Answer no for a failure that stays hidden until something else goes wrong, as with a stuck "
-            "relief valve or a dead standby."
+            "relief valve or a standby pump that will not start."
         ),
     ),
-    "safety": Question(_("Could it hurt or kill someone?"), _("Count the damage that follows from it too.")),
+    "safety": Question(
+        _("Could this failure hurt or kill someone?"),
+        _("Include any further damage that the failure causes."),
+    ),
     "environment": Question(
-        _("Could it break an environmental rule or standard?"), _("Think of spills, emissions and noise.")
+        _("Could this failure break an environmental rule or standard?"),
+        _("Think of spills, emissions and noise."),
     ),
     "operational": Question(
-        _("Does it cost output, quality or service, beyond the repair itself?"),
+        _("Does this failure cost output, quality or service, beyond the repair itself?"),
         _("Answer no if a standby takes over, or the repair can wait."),
     ),
     "on_condition": Question(
-        _("Would a regular check catch it in time?"),
+        _("Would a regular check catch this failure in time?"),
         _(
-            "It must give a warning, to an instrument, a gauge, the product's quality or the senses, long "
-            "enough ahead to act on."
+            "The failure must give a warning early enough for someone to act. The warning may show on an "
+            "instrument or in the product's quality, or a person may see, hear or feel it."
         ),
     ),
     "restoration": Question(
-        _("Would overhauling it at a fixed age prevent it?"),
+        _("Would overhauling the part at a fixed age prevent this failure?"),
         _(
-            "Failures must rise from a known age that most units reach, and the overhaul must make it as good as new."
+            "Failures must become more likely after a known age, and most parts must reach that age. The overhaul "
+            "must make the part as good as new."
         ),
     ),
     "discard": Question(
-        _("Would replacing it at a fixed age prevent it?"),
-        _("Failures must rise from a known age that most units reach."),
+        _("Would replacing the part at a fixed age prevent this failure?"),
+        _("Failures must become more likely after a known age, and most parts must reach that age."),
     ),
     "failure_finding": Question(
-        _("Can it be tested regularly, to find out whether it has failed?"),
-        _("The test must be practical as often as is needed, and must not itself add to the risk."),
+        _("Can the part be tested regularly, to find out whether it has failed?"),
+        _("It must be practical to do the test as often as needed, and the test must not add to the risk."),
     ),
     "multiple_failure_harmful": Question(
-        _("If something else fails while this has failed, could that harm people or the environment?"),
-        _("Think of what it is there to protect against."),
+        _(
+            "If something else fails while this part is not working, could that harm people or the environment?"
+        ),
+        _("Think of the danger that this part protects against."),
     ),
     "combination": Question(
         _("Would several tasks together bring the risk down to a tolerable level?"),
-        _("If not, it has to be redesigned. It cannot be left to fail."),
+        _("If not, the equipment must be redesigned. Running to failure is not acceptable here."),
     ),
 }
 CONSEQUENCES = {
@@ -74,7 +83,21 @@ TASKS = {
     "redesign": _("Redesign"),
     "run_to_failure": _("Run to failure"),
 }
+TASK_MEANINGS = {
+    "on_condition": _("Check regularly for a warning sign, and act before the part fails."),
+    "restoration": _("Overhaul the part at a fixed age, whatever its condition."),
+    "discard": _("Replace the part with a new one at a fixed age, whatever its condition."),
+    "failure_finding": _(
+        "Test the part regularly, to find out whether it has failed without anyone noticing."
+    ),
+    "combination": _("No single task is enough, so several tasks are used together."),
+    "redesign": _("No task makes the risk tolerable, so a redesign is compulsory."),
+    "run_to_failure": _(
+        "Schedule no maintenance, and repair the part when it fails. A redesign may still pay."
+    ),
+}
 FINDINGS = {"supports": _("Supported"), "contradicts": _("Contradicted"), "open": _("Cannot yet tell")}
+NO_LOG = _("Rawat cannot read the log of this component. It may have been moved to another machine.")
 # The headers of the standard worksheet, in its order.
 COLUMNS = {
     "evident": "H",
@@ -90,14 +113,15 @@ COLUMNS = {
 }
 
 
-def worth_doing(question: str, consequence: str | None) -> Any:
+def when_worth_doing(question: str, consequence: str | None) -> StrOrPromise:
+    """The condition under which a preventive task is worth doing. It is empty for any other question."""
     if question not in PREVENTIVE:
         return ""
     if consequence in HARMFUL and question != "on_condition":
         return _(
-            "With people or the environment at stake, all units must reach that age, and the risk that is "
-            "left must be tolerable."
+            "This failure could harm people or the environment, so all parts must reach that age, and the risk "
+            "that is left must be tolerable."
         )
     if consequence in (*HARMFUL, "hidden"):
         return _("Say yes only if the risk that is left is tolerable.")
-    return _("Say yes only if it costs less than the failures that it prevents.")
+    return _("Say yes only if the task costs less than the failures that it prevents.")

@@ -1,6 +1,7 @@
-"""Which of the log's failure modes the studies know, and which they miss."""
+"""Which failure modes the studies have, and which logged ones they lack."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, Q
 
@@ -9,7 +10,10 @@ from plant.downtime.models import EventQuerySet, FailureMode, Kind
 from reliability.rcm.models import Entry
 
 
-class Unstudied(NamedTuple):
+@dataclass(frozen=True)
+class UnstudiedMode:
+    """A failure mode that is logged on an asset, but is not in its machine's study."""
+
     asset: Asset
     mode: FailureMode
     breakdowns: int
@@ -19,26 +23,33 @@ class Unstudied(NamedTuple):
         return self.asset.machine or self.asset
 
 
-def unstudied(events: EventQuerySet, most: int | None = None) -> list[Unstudied]:
-    """Each asset and mode with its count of breakdowns, the commonest first."""
-    same_mode = Entry.objects.filter(mode=OuterRef("failure_mode"))
-    # On the asset, above it, or on a component when the event names only the machine.
-    studied = same_mode.filter(
-        Q(asset=OuterRef("asset")) | Q(asset=OuterRef("asset__machine")) | Q(study__machine=OuterRef("asset"))
+def unstudied_modes(events: EventQuerySet, *, limit: int | None = None) -> list[UnstudiedMode]:
+    """The failure modes of these events that no study has, with the commonest first."""
+    is_on_same_asset = Q(asset=OuterRef("asset"))
+    is_on_its_machine = Q(asset=OuterRef("asset__machine"))
+    # An event that names only the machine is covered by an entry for any of its components.
+    is_within_machine = Q(study__machine=OuterRef("asset"))
+    covering_entries = Entry.objects.filter(
+        is_on_same_asset | is_on_its_machine | is_within_machine, mode=OuterRef("failure_mode")
     )
-    logged = events.counted().filter(
+    breakdowns = events.counted().filter(
         kind=Kind.BREAKDOWN,
         failure_mode__isnull=False,
         asset__level__in=[Level.MACHINE, Level.COMPONENT],
         asset__retired=None,
     )
-    counted = logged.filter(~Exists(studied)).values_list("asset", "failure_mode").annotate(count=Count("pk"))
-    rows = list(counted.order_by("-count", "asset", "failure_mode")[:most])
-    assets = Asset.objects.select_related("machine").in_bulk({row[0] for row in rows})
-    modes = FailureMode.objects.in_bulk({row[1] for row in rows})
-    return [Unstudied(assets[asset_id], modes[mode_id], count) for asset_id, mode_id, count in rows]
+    counts = list(
+        breakdowns.filter(~Exists(covering_entries))
+        .values_list("asset", "failure_mode")
+        .annotate(count=Count("pk"))
+        .order_by("-count", "asset", "failure_mode")[:limit]
+    )
+    assets = Asset.objects.select_related("machine").in_bulk({asset_id for asset_id, _, _ in counts})
+    modes = FailureMode.objects.in_bulk({mode_id for _, mode_id, _ in counts})
+    return [UnstudiedMode(assets[asset_id], modes[mode_id], count) for asset_id, mode_id, count in counts]
 
 
 def modes_in_study(*, asset: Asset, **signal: Any) -> list[str]:
-    entries = Entry.objects.filter(Q(asset=asset) | Q(study__machine=asset) | Q(asset=asset.machine_id or 0))
-    return list(entries.values_list("mode__name", flat=True))
+    """The names of the failure modes that a study has for this asset. The form for a breakdown offers them."""
+    is_relevant = Q(asset=asset) | Q(study__machine=asset) | Q(asset=asset.machine_id or 0)
+    return list(Entry.objects.filter(is_relevant).values_list("mode__name", flat=True))

@@ -3,53 +3,69 @@
 from plant.pages.exports import Rows, Value
 from plant.transfer.meaning.fmea import RATINGS, TEXTS
 from reliability.rcm import wording
+from reliability.rcm.models import Entry
 
-from .worksheets import Row, Worksheets
+from .worksheets import Worksheets
+
+FUNCTION_COLUMNS = ["subsystem", "function", "standard", "functional_failure"]
+TASK_COLUMNS = [
+    "consequence",
+    "decision",
+    "proposed_task",
+    "initial_interval",
+    "unit",
+    "can_be_done_by",
+    "log",
+    "evidence",
+]
 
 
-def _place(row: Row) -> list[Value]:
-    failure = row.entry.failure
-    if failure is None:
-        return ["", "", "", ""]
-    return [
-        str(failure.function.subsystem or ""),
-        failure.function.text,
-        failure.function.standard,
-        failure.text,
-    ]
+def sheets_of(worksheets: Worksheets, *, first: str) -> dict[str, Rows]:
+    """All the sheets of a study's workbook. The one named `first` leads, and is the only one that CSV gets."""
+    study = worksheets.study
+    sheets: dict[str, Rows] = {
+        "fmea": _fmea_rows(worksheets),
+        "decisions": _decision_rows(worksheets),
+        "functions": _function_rows(worksheets),
+        "study": [["machine", str(study.machine)], ["context", study.context], ["boundary", study.boundary]],
+    }
+    leading = {first: sheets.pop(first)}
+    return leading | sheets
 
 
-def fmea_rows(sheet: Worksheets) -> Rows:
-    place = ["subsystem", "function", "standard", "functional_failure"]
-    yield ["machine", *place, "component", "failure_mode", *TEXTS, *RATINGS, "rpn", "rank"]
-    for row in sheet.ranked:
+def _fmea_rows(worksheets: Worksheets) -> Rows:
+    yield ["machine", *FUNCTION_COLUMNS, "component", "failure_mode", *TEXTS, *RATINGS, "rpn", "rank"]
+    for row in worksheets.ranked:
         entry = row.entry
-        component = entry.part or (entry.asset.tag if entry.asset.machine_id else "")
-        values = [getattr(entry, name) for name in (*TEXTS, *RATINGS)]
+        texts_and_ratings = [getattr(entry, name) for name in (*TEXTS, *RATINGS)]
         yield [
-            sheet.study.machine.tag,
-            *_place(row),
-            component,
+            worksheets.study.machine.tag,
+            *_function_cells(entry),
+            _component_cell(entry),
             entry.mode.name,
-            *values,
+            *texts_and_ratings,
             entry.rpn,
             row.rank,
         ]
 
 
-def decision_rows(sheet: Worksheets) -> Rows:
-    after = [
-        "consequence",
-        "decision",
-        "proposed_task",
-        "initial_interval",
-        "unit",
-        "can_be_done_by",
-        "log",
-        "evidence",
-    ]
-    yield ["F", "FF", "FM", "component", "failure_mode", *wording.COLUMNS.values(), *after]
-    for row in sheet.rows:
+def _function_cells(entry: Entry) -> list[Value]:
+    if entry.failure is None:
+        return ["", "", "", ""]
+    function = entry.failure.function
+    return [str(function.subsystem or ""), function.text, function.standard, entry.failure.text]
+
+
+def _component_cell(entry: Entry) -> str:
+    """Empty for a failure mode of the machine as a whole."""
+    if entry.part:
+        return entry.part
+    return entry.asset.tag if entry.asset.machine_id else ""
+
+
+def _decision_rows(worksheets: Worksheets) -> Rows:
+    yield ["F", "FF", "FM", "component", "failure_mode", *wording.COLUMNS.values(), *TASK_COLUMNS]
+    for row in worksheets.rows:
         entry = row.entry
         yield [
             *row.reference,
@@ -63,23 +79,15 @@ def decision_rows(sheet: Worksheets) -> Rows:
             entry.unit if entry.every else "",
             entry.done_by,
             row.evidence[0].label if row.evidence else "",
-            " ".join(each.text for each in row.evidence),
+            " ".join(evidence.text for evidence in row.evidence),
         ]
 
 
-def function_rows(sheet: Worksheets) -> Rows:
+def _function_rows(worksheets: Worksheets) -> Rows:
     yield ["F", "subsystem", "function", "standard", "FF", "functional_failure"]
-    for number, (function, failures) in enumerate(sheet.outline, 1):
-        for code, text in [(code, each.text) for code, each in failures] or [("", "")]:
-            yield [number, str(function.subsystem or ""), function.text, function.standard, code, text]
-
-
-def sheets_of(sheet: Worksheets, first: str) -> dict[str, Rows]:
-    study = sheet.study
-    sheets: dict[str, Rows] = {
-        "fmea": fmea_rows(sheet),
-        "decisions": decision_rows(sheet),
-        "functions": function_rows(sheet),
-        "study": [["machine", str(study.machine)], ["context", study.context], ["boundary", study.boundary]],
-    }
-    return {first: sheets.pop(first), **sheets}
+    for number, (function, failures) in enumerate(worksheets.outline, 1):
+        cells: list[Value] = [number, str(function.subsystem or ""), function.text, function.standard]
+        if not failures:
+            yield [*cells, "", ""]
+        for code, failure in failures:
+            yield [*cells, code, failure.text]

@@ -1,3 +1,5 @@
+"""The forms of a study and of its pieces."""
+
 from typing import Any
 
 from django import forms
@@ -7,23 +9,28 @@ from plant.accounts.models import User
 from plant.assets.forms.fields import AssetField
 from plant.assets.models import Asset
 from plant.downtime.services.modes import modes_to_offer
-from plant.history.forms import EditForm, RecordForm
+from plant.history.forms import RecordForm
 from plant.pages.forms import Form, SuggestingInput
+from plant.pages.typed_numbers import as_typed
+from plant.timekeeping.intervals import Interval
 from plant.transfer.meaning.fmea import RATINGS, TEXTS
 from reliability.rcm.evidence.proposals import (
-    UNSCHEDULED,
-    USUAL_SURVIVING_PERCENT,
-    USUAL_UNAVAILABLE_PERCENT,
-    Rating,
-    inputs_for,
+    DEFAULT_SURVIVING_PERCENT,
+    DEFAULT_UNAVAILABLE_PERCENT,
+    ProposedRating,
+    interval_inputs,
 )
 from reliability.rcm.models import Entry, Function, FunctionalFailure, Subsystem
-from reliability.rcm.scales import FIRST_WITH_LIMIT, USUAL_WORDS, Scales
+from reliability.rcm.scales import Scales
 
 from .worksheets import Worksheets
 
+RATING_NAMES = {"severity": _("Severity"), "occurrence": _("Occurrence"), "detection": _("Detection")}
+
 
 class MachineForm(Form):
+    """Chooses the machine of a study. Choosing a component chooses its machine."""
+
     machine = AssetField(label=_("Machine"))
 
     def __init__(self, data: Any, *, user: User) -> None:
@@ -38,7 +45,9 @@ class MachineForm(Form):
 class StudyForm(RecordForm):
     names = ("context", "boundary")
     hints = {
-        "context": _("How it is used: shifts, load, product, standbys, and what is at stake when it stops."),
+        "context": _(
+            "How the machine is used: its shifts, load, product and standbys, and what is lost when it stops."
+        ),
         "boundary": _("Where the study starts and ends, and what it leaves out."),
     }
 
@@ -46,16 +55,21 @@ class StudyForm(RecordForm):
 class SubsystemForm(RecordForm):
     names = ("name", "inputs", "outputs")
     hints = {
-        "inputs": _("One to a line, such as power, air or product."),
-        "outputs": _("One to a line. An output with the name of another subsystem's input links the two."),
+        "inputs": _("Write each input on a line of its own, such as power, air or product."),
+        "outputs": _(
+            "Write each output on a line of its own. If another subsystem has an input of the same name, the "
+            "diagram links the two."
+        ),
     }
 
 
 class FunctionForm(RecordForm):
     names = ("text", "standard", "subsystem")
     hints = {
-        "text": _("A verb and an object, such as “Fill each bottle”."),
-        "standard": _("How well, in figures, such as “330 ml ± 3 ml, at 400 bottles a minute”."),
+        "text": _("What the machine must do, as a verb and an object, such as “Fill each bottle”."),
+        "standard": _(
+            "How well it must do that, in figures, such as “330 ml ± 3 ml, at 400 bottles a minute”."
+        ),
     }
 
     def __init__(self, data: Any, record: Function) -> None:
@@ -65,7 +79,7 @@ class FunctionForm(RecordForm):
 
 class FailureForm(RecordForm):
     names = ("function", "text")
-    hints = {"text": _("One way of falling short of the standard, wholly or in part.")}
+    hints = {"text": _("One way in which the machine can fail to meet the standard, wholly or in part.")}
 
     def __init__(self, data: Any, record: FunctionalFailure) -> None:
         super().__init__(data, record)
@@ -73,111 +87,93 @@ class FailureForm(RecordForm):
 
 
 class EntryForm(RecordForm):
+    """A row of the FMEA worksheet. A rating that has not been given starts at what the log suggests."""
+
     names = ("asset", "part", "failure", *TEXTS)
     field_for = {"failure_mode": "mode"}
     field_order = ["asset", "mode", "failure", "part", *TEXTS]
     mode = forms.CharField(label=_("Failure mode"), max_length=200, widget=SuggestingInput)
 
-    def __init__(self, data: Any, record: Entry, *, sheet: Worksheets, proposed: dict[str, Rating]) -> None:
+    def __init__(
+        self, data: Any, record: Entry, *, sheet: Worksheets, proposed: dict[str, ProposedRating]
+    ) -> None:
         super().__init__(data, record)
         machine = sheet.study.machine
         self.initial["mode"] = record.mode.name if record.mode_id else ""
         self.field("mode").widget.suggestions = modes_to_offer(record.asset if record.asset_id else machine)
-        self.field("asset").queryset = Asset.objects.within(machine).order_by("ancestor_ids", "name")
-        self.field("asset").empty_label = None
-        self.field("failure").queryset = FunctionalFailure.objects.filter(study=sheet.study).order_by(
+
+        asset_field = self.field("asset")
+        asset_field.queryset = Asset.objects.within(machine).order_by("ancestor_ids", "name")
+        asset_field.empty_label = None
+
+        failure_field = self.field("failure")
+        failure_field.queryset = FunctionalFailure.objects.filter(study=sheet.study).order_by(
             "function", "pk"
         )
-        self.field("failure").label_from_instance = lambda each: (
-            f"{''.join(sheet.codes.get(each.pk, ''))} {each}"
-        )
+        failure_field.label_from_instance = lambda failure: f"{sheet.code_of(failure)} {failure}"
+
         for kind in RATINGS:
-            proposal = proposed.get(kind)
-            self.initial[kind] = getattr(record, kind) or (proposal and proposal.level)
-            self.fields[kind] = forms.TypedChoiceField(
-                label=Entry._meta.get_field(kind).verbose_name.capitalize(),  # type: ignore[union-attr]
-                choices=[("", _("Not rated")), *sheet.scales.choices(kind)],
-                coerce=int,
-                empty_value=None,
-                required=False,
-                widget=forms.RadioSelect,
-                help_text=_("The log points to %(level)s. %(why)s") % proposal._asdict() if proposal else "",
-            )
+            self._add_rating_field(kind, sheet.scales, proposed.get(kind))
+
+    def _add_rating_field(self, kind: str, scales: Scales, proposal: ProposedRating | None) -> None:
+        level = getattr(self.record, kind)
+        help_text = ""
+        if proposal:
+            level = level or proposal.level
+            help_text = _("The log suggests %(level)s. %(why)s") % {
+                "level": proposal.level,
+                "why": proposal.why,
+            }
+        self.initial[kind] = level
+        self.fields[kind] = forms.TypedChoiceField(
+            label=RATING_NAMES[kind],
+            choices=[("", _("Not rated")), *scales.choices(kind)],
+            coerce=int,
+            empty_value=None,
+            required=False,
+            widget=forms.RadioSelect,
+            help_text=help_text,
+        )
 
 
 class TaskForm(RecordForm):
+    """The details of a decided task. Which fields it has depends on the kind of task."""
+
+    hints = {
+        "warning_days": _(
+            "The time from the first warning that a check can find (potential failure, P) to the failure itself (F)."
+        ),
+        "unavailable_percent": _(
+            "The share of the time for which this part may be failed without anyone knowing."
+        ),
+        "mtbf_years": _(
+            "The part's mean time between failures (MTBF). Leave it empty to take it from the log."
+        ),
+        "surviving_percent": _("The share of such parts that must reach the interval without failing."),
+    }
+    defaults = {
+        "unavailable_percent": DEFAULT_UNAVAILABLE_PERCENT,
+        "surviving_percent": DEFAULT_SURVIVING_PERCENT,
+    }
+
     def __init__(self, data: Any, record: Entry) -> None:
-        is_scheduled = record.decision.task not in UNSCHEDULED
-        self.inputs = inputs_for(record)
-        self.names = ("task_text", *self.inputs, *(("every", "unit") if is_scheduled else ()), "done_by")
+        self.inputs = interval_inputs(record)
+        interval_fields = ("every", "unit") if record.has_scheduled_task else ()
+        self.names = ("task_text", *self.inputs, *interval_fields, "done_by")
         super().__init__(data, record)
-        usual = {
-            "unavailable_percent": USUAL_UNAVAILABLE_PERCENT,
-            "surviving_percent": USUAL_SURVIVING_PERCENT,
-        }
-        self.initial.update(
-            {name: usual[name] for name in usual if name in self.inputs and not self.initial[name]}
-        )
+        for name, default in self.defaults.items():
+            if name in self.inputs and not self.initial[name]:
+                self.initial[name] = default
 
     @property
     def input_fields(self) -> list[forms.BoundField]:
+        """The fields that the proposed interval is worked out from."""
         return [self[name] for name in self.inputs]
 
-
-class ScalesForm(EditForm):
-    def __init__(self, data: Any, *, scales: Scales, version: int | None) -> None:
-        super().__init__(data, initial={"version": version})
-        for kind in RATINGS:
-            for level, words in enumerate(scales.words[kind], 1):
-                self.fields[f"{kind}_{level}"] = forms.CharField(
-                    label=str(level),
-                    max_length=200,
-                    required=False,
-                    initial=words or USUAL_WORDS[kind][level - 1],
-                )
-        for kind, limits in scales.limits.items():
-            for level, limit in enumerate(limits, FIRST_WITH_LIMIT[kind]):
-                self.fields[f"{kind}_{level}_hours"] = forms.FloatField(
-                    min_value=0.001,
-                    max_value=1e7,
-                    initial=limit,
-                    widget=forms.NumberInput({"aria-label": _("Hours for %(level)s") % {"level": level}}),
-                )
-
-    def tables(self) -> list[tuple[Any, list[list[forms.BoundField]]]]:
-        titles = {
-            "severity": _("Severity, and the hours of downtime up to which it applies"),
-            "occurrence": _("Occurrence, and the hours between failures above which it applies"),
-            "detection": _("Detection: the chance that present checks catch the cause first"),
-        }
-        return [
-            (
-                title,
-                [
-                    [
-                        self[name]
-                        for name in (f"{kind}_{level}", f"{kind}_{level}_hours")
-                        if name in self.fields
-                    ]
-                    for level in range(1, 11)
-                ],
-            )
-            for kind, title in titles.items()
-        ]
-
-    def scales(self) -> Scales:
-        values = self.cleaned_data
-        words = {
-            kind: [
-                "" if values[f"{kind}_{level}"] == usual else values[f"{kind}_{level}"]
-                for level, usual in enumerate(USUAL_WORDS[kind], 1)
-            ]
-            for kind in RATINGS
-        }
-        limits = {
-            kind: [
-                value for name, value in values.items() if name.startswith(kind) and name.endswith("_hours")
-            ]
-            for kind in FIRST_WITH_LIMIT
-        }
-        return Scales(words, limits)
+    def offer_interval(self, interval: Interval) -> None:
+        """Fills in a proposed interval, if the user asked for one or if none has been saved yet."""
+        values = {"every": as_typed(f"{interval.every:.10g}"), "unit": interval.unit.value}
+        if "propose" in self.data:
+            self.data = dict(self.data.items()) | values
+        elif not self.initial["every"]:
+            self.initial.update(values)

@@ -1,112 +1,101 @@
-"""The list of studies, and a study's context, diagram and functions."""
+"""The list of studies, a study's first page, and starting, copying and deleting a study."""
 
-from typing import Any
-
-from django.contrib import messages
 from django.db.models import Count, Q
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
-from plant.accounts.access import SignedIn, for_admins, for_engineers
-from plant.assets.models import Asset, Site
+from plant.accounts.access import SignedIn, for_engineers
+from plant.assets.models import Asset
 from plant.assets.views.tree import visible_asset
-from plant.downtime.models import Event, FailureMode
+from plant.downtime.models import Event, EventQuerySet, FailureMode
 from plant.pages import actions
-from plant.pages.addresses import id_in, id_parameter
 from plant.pages.exports import export, export_sheets, wants_export
 from plant.pages.forms import form_page, posted
 from plant.pages.paging import page_of
 from reliability.rcm import services
-from reliability.rcm.evidence.coverage import Unstudied, unstudied
-from reliability.rcm.evidence.observed import MachineRecord
-from reliability.rcm.models import Entry, Function, FunctionalFailure, SiteScales, Study, Subsystem
-from reliability.rcm.scales import Scales
+from reliability.rcm.evidence.coverage import UnstudiedMode, unstudied_modes
+from reliability.rcm.evidence.histories import MachineHistory
+from reliability.rcm.models import Study
 
 from . import exports, forms
+from .opening import study_context, visible_study
 from .worksheets import Worksheets
 
-SHOWN_UNSTUDIED = 20
-PIECES: dict[str, tuple[Any, Any, Any]] = {
-    "subsystem": (Subsystem, forms.SubsystemForm, gettext_lazy("Delete this subsystem? Its functions stay.")),
-    "function": (
-        Function,
-        forms.FunctionForm,
-        gettext_lazy("Delete this function and its functional failures? Their failure modes stay."),
-    ),
-    "failure": (
-        FunctionalFailure,
-        forms.FailureForm,
-        gettext_lazy("Delete this functional failure? Its failure modes stay."),
-    ),
-}
+MAX_UNSTUDIED_SHOWN = 20
 
 
-def visible_study(request: SignedIn, pk: int) -> Study:
-    """By its machine's id."""
-    return get_object_or_404(
-        Study.objects.visible_to(request.user).select_related("machine__site"), machine=pk
-    )
-
-
-def heading_of(sheet: Worksheets) -> dict[str, Any]:
-    machine = sheet.study.machine
-    return {"asset": machine, "lineage": machine.lineage(), "study": sheet.study, "sheet": sheet}
-
-
-def unstudied_on(machine: Asset) -> list[Unstudied]:
-    return unstudied(Event.objects.all().within(machine), SHOWN_UNSTUDIED)
+def unstudied_on(machine: Asset) -> list[UnstudiedMode]:
+    """The machine's commonest failure modes that are logged, but are not in its study."""
+    return unstudied_modes(Event.objects.all().within(machine), limit=MAX_UNSTUDIED_SHOWN)
 
 
 def study_list(request: SignedIn) -> HttpResponseBase:
+    """Every study with its progress, and the logged failure modes that no study has."""
     events = Event.objects.visible_to(request.user)
     if wants_export(request):
-        rows = (
-            (each.machine.tag, each.asset.name, each.mode.name, each.breakdowns) for each in unstudied(events)
-        )
-        return export(request, "modes-in-no-study", ["machine", "asset", "failure_mode", "breakdowns"], rows)
+        return _export_unstudied(request, events)
+    is_decided = Q(entry_set__decided__isnull=False)
     studies = (
         Study.objects.visible_to(request.user)
         .select_related("machine", "site__root")
-        .annotate(
-            modes=Count("entry_set"), decided=Count("entry_set", filter=Q(entry_set__decided__isnull=False))
-        )
+        .annotate(modes=Count("entry_set"), decided=Count("entry_set", filter=is_decided))
         .order_by("-decided", "machine__name", "pk")
     )
     context = {
         "page": page_of(request, studies, size=25),
-        "unstudied": unstudied(events, SHOWN_UNSTUDIED),
+        "unstudied": unstudied_modes(events, limit=MAX_UNSTUDIED_SHOWN),
     }
     return render(request, "rcm/list.html", context)
 
 
+def _export_unstudied(request: SignedIn, events: EventQuerySet) -> HttpResponseBase:
+    rows = []
+    for unstudied in unstudied_modes(events):
+        rows.append((unstudied.machine.tag, unstudied.asset.name, unstudied.mode.name, unstudied.breakdowns))
+    return export(request, "modes-in-no-study", ["machine", "asset", "failure_mode", "breakdowns"], rows)
+
+
 @for_engineers
-def start(request: SignedIn) -> HttpResponse:
-    form = forms.MachineForm(posted(request), user=request.user)
+def start_study(request: SignedIn) -> HttpResponse:
     return form_page(
         request,
-        form,
+        forms.MachineForm(posted(request), user=request.user),
         lambda values: services.start_study(**values),
         title=_("Start a study"),
+        lead=_("A study lists the ways in which one machine can fail, and chooses a task for each of them."),
         back=reverse("rcm"),
         button=_("Start the study"),
     )
 
 
 def study_page(request: SignedIn, pk: int) -> HttpResponseBase:
+    """A machine's operating context, functional block diagram and functions."""
     asset = visible_asset(request, pk)
-    if asset.machine_pk != asset.pk:
-        return redirect("rcm-study", asset.machine_id) if asset.machine_id else redirect("rcm")
+    if not asset.is_equipment:
+        return redirect("rcm")
+    if asset.machine_id:
+        # A component is studied as a part of its machine.
+        return redirect("rcm-study", asset.machine_id)
     if not Study.objects.filter(machine=asset).exists():
-        context = {"asset": asset, "lineage": asset.lineage(), "critical": MachineRecord(asset).critical()}
-        return render(request, "rcm/no_study.html", {**context, "unstudied": unstudied_on(asset)})
+        return _no_study_page(request, asset)
+
     sheet = Worksheets(visible_study(request, pk))
     if wants_export(request):
-        return export_sheets(request, "rcm-study", exports.sheets_of(sheet, "functions"))
-    return render(request, "rcm/study.html", heading_of(sheet))
+        return export_sheets(request, "rcm-study", exports.sheets_of(sheet, first="functions"))
+    return render(request, "rcm/study.html", study_context(sheet))
+
+
+def _no_study_page(request: SignedIn, machine: Asset) -> HttpResponse:
+    context = {
+        "asset": machine,
+        "lineage": machine.lineage(),
+        "critical": MachineHistory(machine).critical_components(),
+        "unstudied": unstudied_on(machine),
+    }
+    return render(request, "rcm/no_study.html", context)
 
 
 @for_engineers
@@ -118,7 +107,10 @@ def edit_study(request: SignedIn, pk: int) -> HttpResponse:
         lambda values: services.save_study(study=study, **values),
         title=_("Study of %(machine)s") % {"machine": study.machine},
         back=study.get_absolute_url(),
-        delete=(_("Delete the whole study, with its worksheets?"), study.delete),
+        delete=(
+            _("Delete the whole study, with its worksheets?"),
+            lambda: services.delete_study(study=study),
+        ),
     )
 
 
@@ -131,7 +123,8 @@ def copy_study(request: SignedIn, pk: int) -> HttpResponse:
         lambda values: services.copy_study(study=study, **values),
         title=_("Copy the study of %(machine)s") % {"machine": study.machine},
         lead=_(
-            "Components are matched by name. Check the copy: another duty may call for other ratings and tasks."
+            "Components are matched by name. Check the copy afterwards: a machine that is used differently may "
+            "need other ratings and tasks."
         ),
         back=study.get_absolute_url(),
         button=_("Copy"),
@@ -139,54 +132,13 @@ def copy_study(request: SignedIn, pk: int) -> HttpResponse:
 
 
 @for_engineers
-def edit_piece(request: SignedIn, pk: int, kind: str, piece_id: int | None = None) -> HttpResponse:
-    study, (model, form_class, warning) = visible_study(request, pk), PIECES[kind]
-    piece = get_object_or_404(model, study=study, pk=piece_id) if piece_id else model(study=study)
-    form = form_class(posted(request), piece)
-    form.initial["function"] = form.initial.get("function") or id_parameter(request, "function")
-    return form_page(
-        request,
-        form,
-        lambda values: services.save_piece(piece=piece, **values),
-        title=model._meta.verbose_name.capitalize(),
-        lead=str(study),
-        back=study.get_absolute_url(),
-        delete=(warning, piece.delete) if piece_id else None,
-    )
-
-
-@for_engineers
-@require_POST
-def tick_components(request: SignedIn, pk: int) -> HttpResponse:
-    study = visible_study(request, pk)
-
-    def ids(name: str) -> list[int]:
-        return list(filter(None, map(id_in, request.POST.getlist(name))))
-
-    services.tick_components(study=study, ticks={each: ids(f"failure_{each}") for each in ids("failures")})
-    messages.success(request, _("Saved."))
-    return redirect(f"{study.get_absolute_url()}#matrix")
-
-
-@for_engineers
 @require_POST
 def study_mode(request: SignedIn, pk: int, mode_id: int) -> HttpResponse:
+    """Adds a logged failure mode to its machine's study, and opens its form."""
     asset = visible_asset(request, pk)
     mode = get_object_or_404(FailureMode.objects.in_use(), site=asset.site_id, pk=mode_id)
-    entry: Entry | None = None
-    with actions.reporting(request, _("It is in the study. Describe and rate it, and then decide its task.")):
-        entry = services.study_mode(asset=asset, mode=mode)
-    return redirect("rcm-entry", entry.pk) if entry else redirect("rcm")
-
-
-@for_admins
-def edit_scales(request: SignedIn, pk: int) -> HttpResponse:
-    site = get_object_or_404(Site.objects.visible_to(request.user), pk=pk)
-    version = SiteScales.objects.filter(site=site).values_list("version", flat=True).first()
-    form = forms.ScalesForm(posted(request), scales=Scales.of(site.pk), version=version)
-    if form.is_valid():
-        with form.reporting():
-            services.save_scales(site=site, scales=form.scales(), version=form.cleaned_data["version"])
-            messages.success(request, _("Saved. Ratings that have been given stay as they are."))
-            return redirect("rcm-scales", site.pk)
-    return render(request, "rcm/scales.html", {"form": form, "site": site})
+    done = _("The failure mode is in the study. Describe and rate it, and then decide its task.")
+    with actions.reporting(request, done):
+        entry = services.add_logged_mode(asset=asset, mode=mode)
+        return redirect("rcm-entry", entry.pk)
+    return redirect("rcm")

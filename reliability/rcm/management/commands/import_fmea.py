@@ -1,3 +1,5 @@
+"""The `import_fmea` command."""
+
 from django.core.management.base import CommandParser
 
 from plant.transfer.command import ImportCommand

@@ -1,0 +1,1 @@
+"""Imports an FMEA worksheet into the studies of its machines."""
