@@ -7,6 +7,6 @@ class AdoptionConfig(AppConfig):
     def ready(self) -> None:
         from plant.work.origins import origins_asked
 
-        from .sources import recommendations_for
+        from .recommendations import recommend_for_tasks
 
-        origins_asked.connect(recommendations_for)
+        origins_asked.connect(recommend_for_tasks)

@@ -1,45 +1,84 @@
-"""The finish mill's published laws, AHP study and plan (Suroto, 2016)."""
+"""The finish mill's published distributions, AHP study and plans (Suroto, 2016)."""
 
 import csv
 import itertools
-import json
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+
+from pydantic import TypeAdapter
 
 from plant.assets.models import Asset, Site
 from reliability.analysis.services import save_settings
 from reliability.systems import services
-from reliability.systems.feasibility import pair_key
+from reliability.systems.feasibility.answers import CRITERIA, Answers, Pair, answers_as_json
 from reliability.systems.models import Laws
+
+PLAN_NAMES = {Laws.FITTED: "On what the log supports", Laws.STATED: "On the published laws (Suroto, 2016)"}
+# How many times the item of the row outweighs the item of the column.
+Matrix = list[list[float]]
+
+
+@dataclass(frozen=True)
+class PublishedAnswers:
+    criteria: Matrix
+    # By the name of the criterion.
+    alternatives: dict[str, Matrix]
+
+
+@dataclass(frozen=True)
+class PublishedStudy:
+    """The contents of ahp.json, which has the form that the AHP calculator takes."""
+
+    criteria: list[str]
+    # The tags of the line's members.
+    alternatives: list[str]
+    respondents: list[PublishedAnswers]
 
 
 def load_line_plan(site: Site, folder: Path) -> None:
+    """Adds two plans for the finish mill, with the distributions and the feasibility study that they use."""
     assets = {asset.tag: asset for asset in Asset.objects.filter(site=site)}
-    with (folder / "stated-laws.csv").open(encoding="utf-8") as file:
-        for each in csv.DictReader(file):
-            law = {"family": each["family"], "shape": float(each["shape"]), "scale": float(each["scale"])}
-            save_settings(asset=assets[each["tag"]], stated=law, source="Suroto, 2016")
+    line = assets["FM1"]
+    _load_stated_distributions(assets, folder / "stated-laws.csv")
+    _load_feasibility_study(line, assets, folder / "ahp.json")
+    for laws, name in PLAN_NAMES.items():
+        services.save_plan(
+            asset=line,
+            name=name,
+            laws=laws,
+            mission=8760,
+            horizon=26_280,
+            targets=[0.7, 0.85, 0.9],
+            from_study=True,
+        )
 
-    study = json.loads((folder / "ahp.json").read_text(encoding="utf-8"))
-    line, criteria = assets["FM1"], list(range(1, len(study["criteria"]) + 1))
-    services.set_criteria(asset=line, criteria=list(zip(criteria, study["criteria"], strict=True)))
-    members = [assets[tag].pk for tag in study["alternatives"]]
-    [combined] = study["respondents"]
-    matrices = [combined["criteria"], *(combined["alternatives"][name] for name in study["criteria"])]
+
+def _load_stated_distributions(assets: dict[str, Asset], path: Path) -> None:
+    with path.open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            law = {"family": row["family"], "shape": float(row["shape"]), "scale": float(row["scale"])}
+            save_settings(asset=assets[row["tag"]], stated=law, source="Suroto, 2016")
+
+
+def _load_feasibility_study(line: Asset, assets: dict[str, Asset], path: Path) -> None:
+    study = TypeAdapter(PublishedStudy).validate_json(path.read_bytes())
+    criteria = dict(enumerate(study.criteria, 1))
+    services.set_criteria(asset=line, criteria=list(criteria.items()))
+
+    [combined] = study.respondents
+    member_ids = [assets[tag].pk for tag in study.alternatives]
+    answers = _answers_in(combined.criteria, CRITERIA, list(criteria))
+    for number, name in criteria.items():
+        answers |= _answers_in(combined.alternatives[name], number, member_ids)
+    services.save_response(
+        asset=line, name="The study's seven respondents, combined", answers=answers_as_json(answers)
+    )
+
+
+def _answers_in(matrix: Matrix, criterion: int, items: list[int]) -> Answers:
+    """One answer for each pair of `items`, which are the numbers of the matrix's rows and columns."""
     answers = {}
-    for criterion, matrix in enumerate(matrices):
-        items = members if criterion else criteria
-        for row, column in itertools.permutations(range(len(items)), 2):
-            if items[row] < items[column]:
-                answers[pair_key(criterion, items[row], items[column])] = matrix[row][column]
-    services.save_response(asset=line, name="The study's seven respondents, combined", answers=answers)
-
-    common: dict[str, Any] = {
-        "asset": line,
-        "mission": 8760,
-        "horizon": 26_280,
-        "targets": [0.7, 0.85, 0.9],
-        "from_study": True,
-    }
-    services.save_plan(name="On what the log supports", laws=Laws.FITTED, **common)
-    services.save_plan(name="On the published laws (Suroto, 2016)", laws=Laws.STATED, **common)
+    for row, column in itertools.permutations(range(len(items)), 2):
+        if items[row] < items[column]:
+            answers[Pair(criterion, items[row], items[column])] = matrix[row][column]
+    return answers

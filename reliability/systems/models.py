@@ -1,3 +1,5 @@
+"""Feasibility studies with their answers, and plans."""
+
 import pgtrigger
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
@@ -11,11 +13,11 @@ from plant.history.tracking import Editable, tracked
 
 @tracked()
 class Study(Editable):
-    """An AHP study of how feasible it is to improve each member of a group or machine."""
+    """A study of how easy it is to improve each member of a group or machine, by the analytic hierarchy process."""
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="+", editable=False)
     asset = models.OneToOneField(Asset, models.PROTECT, related_name="feasibility_study", editable=False)
-    # Pairs of a number and a name. Answers refer to the number, so they outlast a renaming.
+    # `feasibility.answers` reads and writes this.
     criteria = models.JSONField(_("criteria"), default=list)
 
     objects = BySite["Study"].as_manager()
@@ -41,7 +43,7 @@ class Response(Editable):
     user = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", editable=False
     )
-    # By `pair_key`: how many times the first of the pair outweighs the second.
+    # `feasibility.answers` reads and writes this.
     answers = models.JSONField(_("answers"), default=dict, blank=True)
 
     objects = BySite["Response"].as_manager()
@@ -55,27 +57,34 @@ class Response(Editable):
 
 
 class Laws(models.TextChoices):
+    """Which life distributions a diagram uses. The forms have their own labels for these."""
+
     FITTED = "fitted", _("The curves that the advice uses")
     STATED = "stated", _("Stated laws where given")
 
 
 class Over(models.TextChoices):
+    """What a plan shares its target out over, and so what gets an interval."""
+
     SUBSYSTEMS = "subsystems", _("Its direct members, each serviced as a whole")
     MACHINES = "machines", _("Each machine on its own")
 
 
 @tracked(exclude=["approved_result"])
 class Plan(Editable):
+    """The settings of a plan. A draft is worked out afresh for each reader, and an approved plan keeps its result."""
+
     site = models.ForeignKey(Site, models.CASCADE, related_name="+", editable=False)
     asset = models.ForeignKey(Asset, models.PROTECT, related_name="plans", editable=False)
     name = models.CharField(_("name"), max_length=200)
+    # In operating hours: the period over which reliability is judged, and that over which costs are added up.
     mission = models.FloatField(_("mission time"))
     horizon = models.FloatField(_("horizon"))
     targets = ArrayField(models.FloatField(), verbose_name=_("targets"))
     laws = models.CharField(_("laws"), max_length=10, choices=Laws, default=Laws.FITTED)
     over = models.CharField(_("allocated over"), max_length=10, choices=Over, default=Over.SUBSYSTEMS)
     from_study = models.BooleanField(_("feasibility from the study"), default=False)
-    # Typed in, by the asset's id.
+    # The feasibility that was typed in, by the key of each unit's node in the diagram.
     feasibility = models.JSONField(_("feasibility"), default=dict, blank=True)
 
     approved_by = models.ForeignKey(
@@ -88,7 +97,7 @@ class Plan(Editable):
     )
     approved_at = models.DateTimeField(_("approved"), null=True, blank=True)
     approved_target = models.FloatField(_("approved target"), null=True, blank=True)
-    # The whole of `plans.worked_out`, as it was approved.
+    # The result as it was approved. `plans.storage` reads and writes this.
     approved_result = models.JSONField(null=True, blank=True, editable=False)
 
     objects = BySite["Plan"].as_manager()

@@ -1,120 +1,109 @@
-"""A worked-out plan as the rows of its page and of its workbook."""
+"""One outcome of a plan as the rows and remarks that its page and its workbook share."""
 
-from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
-from plant.pages.exports import Rows, Value
-from reliability.analysis.advice.note_texts import text_of
+from reliability import methods
 from reliability.analysis.pages.distribution_names import FAMILY_NAMES, parameters
-from reliability.systems.models import Plan
+from reliability.methods.systems.planning import LeafPlan
+from reliability.systems.plans.results import Leaf, Outcome, PlanResult
 
-Worked = dict[str, Any]
+
+@dataclass(frozen=True, kw_only=True)
+class UnitRow:
+    label: str
+    feasibility: float
+    # Its reliability over a mission without PM, and the reliability that the plan asks of it.
+    current: float
+    allocated: float
+    # In operating hours, and in days. None if it gets no PM.
+    interval: float | None
+    days: float | None
+    # How many PM jobs it gets over the horizon.
+    jobs: int
 
 
-def unit_rows(worked: Worked, result: Worked) -> list[dict[str, Any]]:
+@dataclass(frozen=True)
+class LeafRow:
+    """A leaf that can fail. Its costs are over the horizon, and are None if it has no costs entered."""
+
+    leaf: Leaf
+    planned: LeafPlan
+    # The family and the parameters, in words.
+    distribution: str
+    horizon: float
+
+    @property
+    def cost(self) -> float | None:
+        return self._over_horizon(self.planned.rate)
+
+    @property
+    def cost_run_to_failure(self) -> float | None:
+        return self._over_horizon(self.planned.rate_run_to_failure)
+
+    @property
+    def cost_cheapest(self) -> float | None:
+        return self._over_horizon(self.planned.cheapest_rate)
+
+    def _over_horizon(self, cost_per_hour: float | None) -> float | None:
+        return None if cost_per_hour is None else cost_per_hour * self.horizon
+
+
+@dataclass(frozen=True, kw_only=True)
+class Remarks:
+    """What the reader should know about the leaves. The lists hold their labels, and the numbers count them."""
+
+    pm_is_useless: list[str]
+    without_costs: list[str]
+    never_fail: list[str]
+    stated: int
+    at_logged_rate: int
+    misleading: int
+
+
+def unit_rows(result: PlanResult, figures: methods.Plan) -> list[UnitRow]:
+    """The allocation: a row for each unit."""
     rows = []
-    for unit in worked["units"]:
-        own = {name: result[name][unit["key"]] for name in ("current", "allocated", "intervals", "jobs")}
-        rows.append({**unit, **own, "days": own["intervals"] and own["intervals"] / worked["hours_a_day"]})
+    for unit in result.units:
+        interval = figures.intervals[unit.key]
+        row = UnitRow(
+            label=unit.label,
+            feasibility=unit.feasibility,
+            current=figures.current[unit.key],
+            allocated=figures.allocated[unit.key],
+            interval=interval,
+            days=None if interval is None else interval / result.hours_a_day,
+            jobs=figures.jobs[unit.key],
+        )
+        rows.append(row)
     return rows
 
 
-def leaf_rows(worked: Worked, result: Worked, horizon: float) -> list[dict[str, Any]]:
+def leaf_rows(result: PlanResult, figures: methods.Plan, horizon: float) -> list[LeafRow]:
+    """The intervals and costs: a row for each leaf that can fail."""
     rows = []
-    for leaf in worked["leaves"]:
-        if planned := result["leaves"].get(leaf["key"]):
-            rates = {
-                "cost": "rate",
-                "cost_run_to_failure": "rate_run_to_failure",
-                "cost_cheapest": "cheapest_rate",
-            }
-            costs = {name: planned[rate] and planned[rate] * horizon for name, rate in rates.items()}
-            law = f"{FAMILY_NAMES[leaf['law']['family']]}: {parameters(leaf['law'])}"
-            rows.append(
-                {**leaf, **planned, **costs, "law_text": law, "note_texts": list(map(text_of, leaf["notes"]))}
-            )
+    for leaf in result.leaves:
+        if leaf.law:
+            distribution = f"{FAMILY_NAMES[leaf.law.family]}: {parameters(leaf.law.as_dict())}"
+            rows.append(LeafRow(leaf, figures.leaves[leaf.key], distribution, horizon))
     return rows
 
 
-def remarks_on(worked: Worked, result: Worked) -> dict[str, Any]:
-    leaves, planned = worked["leaves"], result.get("leaves", {})
-    return {
-        "useless": [leaf["label"] for leaf in leaves if planned.get(leaf["key"], {}).get("pm_buys_nothing")],
-        "without_costs": [
-            leaf["label"]
-            for leaf in leaves
-            if leaf["key"] in planned and planned[leaf["key"]]["rate"] is None
-        ],
-        "never_fail": [leaf["label"] for leaf in leaves if not leaf["law"]],
-        "sources": Counter(leaf["source"] for leaf in leaves),
-        "misleading": sum(leaf["dates_mislead"] for leaf in leaves),
-    }
-
-
-def sheets_of(plan: Plan, worked: Worked) -> dict[str, Rows]:
-    results = [each for each in worked["targets"] if not each["out_of_reach"]]
-    totals = [
-        "target",
-        "mission_reliability",
-        "mission_reliability_without",
-        "failures",
-        "failures_without",
-        "cost",
-        "cost_run_to_failure",
-        "cost_cheapest",
-    ]
-    units = ["label", "feasibility", "current", "allocated", "intervals", "days", "jobs"]
-    leaves = [
-        "tag",
-        "label",
-        "law_text",
-        "source",
-        "interval",
-        "reliability",
-        "rate",
-        "cost_per_cycle",
-        "cost",
-        "cost_run_to_failure",
-        "cheapest_interval",
-        "cost_cheapest",
-        "pm_buys_nothing",
-    ]
-    headers = {
-        "label": "name",
-        "intervals": "interval",
-        "days": "interval_days",
-        "law_text": "law",
-        "rate": "cost_per_hour",
-    }
-
-    def header(names: list[str]) -> list[Value]:
-        return [headers.get(name, name) for name in names]
-
-    def about() -> Iterator[list[Value]]:
-        yield ["plan", plan.name]
-        yield ["asset", plan.asset.tag]
-        yield ["mission_hours", plan.mission]
-        yield ["horizon_hours", plan.horizon]
-        yield ["currency", worked["currency"]]
-        if plan.approved_at:
-            yield ["approved_target", plan.approved_target]
-            yield ["approved_by", str(plan.approved_by)]
-            yield ["approved", plan.approved_at.astimezone(plan.site.zone).date()]
-
-    return {
-        "intervals": [
-            header(["target", *units]),
-            *([each["target"], *map(row.get, units)] for each in results for row in unit_rows(worked, each)),
-        ],
-        "machines": [
-            header(["target", *leaves, "notes"]),
-            *(
-                [each["target"], *map(row.get, leaves), " ".join(row["note_texts"])]
-                for each in results
-                for row in leaf_rows(worked, each, plan.horizon)
-            ),
-        ],
-        "targets": [header(totals), *([each[name] for name in totals] for each in results)],
-        "about": about(),
-    }
+def remarks_on(result: PlanResult, outcome: Outcome) -> Remarks:
+    planned_leaves = outcome.figures.leaves if outcome.figures else {}
+    pm_is_useless = []
+    without_costs = []
+    for leaf in result.leaves:
+        planned = planned_leaves.get(leaf.key)
+        if planned and planned.pm_buys_nothing:
+            pm_is_useless.append(leaf.label)
+        if planned and planned.rate is None:
+            without_costs.append(leaf.label)
+    sources = [leaf.source for leaf in result.leaves]
+    return Remarks(
+        pm_is_useless=pm_is_useless,
+        without_costs=without_costs,
+        never_fail=[leaf.label for leaf in result.leaves if not leaf.law],
+        stated=sources.count("stated"),
+        at_logged_rate=sources.count("rate"),
+        misleading=sum(leaf.dates_mislead for leaf in result.leaves),
+    )

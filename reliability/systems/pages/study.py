@@ -1,3 +1,9 @@
+"""The page of a feasibility study, and the forms for its criteria and its answers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
@@ -6,44 +12,75 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from plant.accounts.access import SignedIn, for_engineers
+from plant.accounts.models import User
 from plant.assets.models import Asset
 from plant.assets.views.tree import visible_asset
 from plant.pages.forms import form_page, posted
 from reliability.systems import services
-from reliability.systems.feasibility import can_be_studied, sections_of, weights_of
-from reliability.systems.models import Response
+from reliability.systems.feasibility.answers import Answers, answers_from_json
+from reliability.systems.feasibility.weights import (
+    Section,
+    SectionWeights,
+    can_be_studied,
+    member_weights,
+    sections_of,
+)
+from reliability.systems.models import Response, Study
 
 from .charts import weights_chart
-from .forms import CriteriaForm, ResponseForm
-from .system import heading_of
+from .opening import system_context
+from .study_forms import CriteriaForm, ResponseForm
+
+
+@dataclass(frozen=True)
+class ConsistencyCell:
+    """How well the answers in one section agree with each other."""
+
+    title: str
+    # None if some pair has no answer.
+    weights: SectionWeights | None
 
 
 def study_page(request: SignedIn, pk: int) -> HttpResponse:
+    """Which members are the easiest to improve, and how consistent the answers are."""
     asset = visible_asset(request, pk)
-    context = heading_of(asset)
+    context = system_context(asset)
     if can_be_studied(asset):
-        study = services.study_of(asset)
-        sections, responses = sections_of(study), list(study.responses.order_by("pk")) if study.pk else []
-        every = [each.answers for each in responses]
-        group = [section.weighed(every) for section in sections]
-        context |= {
-            "sections": sections,
-            "group": list(zip(sections, group, strict=True)),
-            "responses": [
-                (each, [(section, section.weighed([each.answers])) for section in sections])
-                for each in responses
-            ],
-            "own": next((each for each in responses if each.user_id == request.user.pk), None),
-        }
-        if (weights := weights_of(sections, every)) and group[0]:
-            shares = [(name, weights[number]) for number, name in sections[1].items]
-            context |= {
-                "easiest": max(shares, key=lambda each: each[1])[0],
-                "inconsistent": any(each and each.worst for each in group),
-                "weights_chart": weights_chart(shares),
-                "criteria_chart": weights_chart(group[0].shares),
-            }
+        context |= _study_context(services.study_of(asset), request.user)
     return render(request, "systems/study.html", context)
+
+
+def _study_context(study: Study, user: User) -> dict[str, Any]:
+    sections = sections_of(study)
+    responses = list(study.responses.order_by("pk")) if study.pk else []
+    all_answers = []
+    respondent_rows = []
+    for response in responses:
+        answers = answers_from_json(response.answers)
+        all_answers.append(answers)
+        respondent_rows.append((response, _consistency_row(sections, [answers])))
+    group_row = _consistency_row(sections, all_answers)
+    context = {
+        "sections": sections,
+        "respondent_rows": respondent_rows,
+        "group_row": group_row,
+        "has_answered": any(response.user_id == user.pk for response in responses),
+    }
+
+    feasibility = member_weights(sections, all_answers)
+    criteria_weights = group_row[0].weights
+    if feasibility is None or criteria_weights is None:
+        return context
+    return context | {
+        "easiest": max(feasibility, key=feasibility.__getitem__).name,
+        "inconsistent": any(cell.weights and cell.weights.worst_pair for cell in group_row),
+        "weights_chart": weights_chart(feasibility),
+        "criteria_chart": weights_chart(criteria_weights.by_item),
+    }
+
+
+def _consistency_row(sections: list[Section], responses: Sequence[Answers]) -> list[ConsistencyCell]:
+    return [ConsistencyCell(section.title, section.weigh(responses)) for section in sections]
 
 
 @for_engineers
@@ -57,48 +94,54 @@ def edit_criteria(request: SignedIn, pk: int) -> HttpResponse:
             asset=asset, criteria=form.criteria(), version=values["version"]
         ),
         title=_("Criteria"),
-        lead=_("Clear one to remove it. A renamed criterion keeps its answers."),
+        lead=_(
+            "People judge by these criteria how easy each member is to improve. To remove a criterion, empty its "
+            "box. If you rename one, its answers are kept."
+        ),
         back=reverse("feasibility", args=[asset.pk]),
     )
 
 
 def add_response(request: SignedIn, pk: int) -> HttpResponse:
-    """Anyone may answer for themselves. Entering another's answers takes an engineer."""
-    asset, for_another = visible_asset(request, pk), "another" in request.GET
-    if for_another and not request.user.can_log:
-        raise PermissionDenied
-    own = None if for_another else Response.objects.filter(study__asset=asset, user=request.user).first()
-    return _response_form(request, asset, own, in_person=not for_another)
+    """Anyone may give or change their own answers. Only an engineer may enter someone else's."""
+    asset = visible_asset(request, pk)
+    if "another" in request.GET:
+        if not request.user.can_log:
+            raise PermissionDenied
+        return _response_form(request, asset, response=None, respondent=None)
+    own = Response.objects.filter(study__asset=asset, user=request.user).first()
+    return _response_form(request, asset, response=own, respondent=request.user)
 
 
 @for_engineers
 def edit_response(request: SignedIn, pk: int) -> HttpResponse:
     response = get_object_or_404(Response.objects.visible_to(request.user), pk=pk)
-    return _response_form(request, response.study.asset, response, in_person=False)
+    return _response_form(request, response.study.asset, response=response, respondent=None)
 
 
 def _response_form(
-    request: SignedIn, asset: Asset, response: Response | None, *, in_person: bool
+    request: SignedIn, asset: Asset, *, response: Response | None, respondent: User | None
 ) -> HttpResponse:
+    """Shows, saves or deletes one person's answers. `respondent` is given if that person is the user."""
     if not can_be_studied(asset):
         raise Http404
     if response and "delete" in request.POST:
-        response.delete()
+        services.delete_response(response=response)
         return redirect("feasibility", asset.pk)
+
     sections = sections_of(services.study_of(asset))
-    form = ResponseForm(
-        posted(request), sections=sections, response=response, name=str(request.user) if in_person else ""
-    )
+    form = ResponseForm(posted(request), sections=sections, response=response, name=str(respondent or ""))
     if form.is_valid():
         with form.reporting():
-            named = {name: form.cleaned_data[name] for name in ("name", "version")}
             services.save_response(
                 asset=asset,
                 response=response,
+                name=form.cleaned_data["name"],
                 answers=form.answers(),
-                user=request.user if in_person else None,
-                **named,
+                user=respondent,
+                version=form.cleaned_data["version"],
             )
             messages.success(request, _("The answers are saved."))
             return redirect("feasibility", asset.pk)
-    return render(request, "systems/response.html", {**heading_of(asset), "form": form, "response": response})
+    context = {**system_context(asset), "form": form, "response": response}
+    return render(request, "systems/response.html", context)

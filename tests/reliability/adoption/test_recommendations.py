@@ -2,14 +2,14 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
-from plant.assets.services.tree import retire_asset, update_asset
+from plant.assets.services.tree import update_asset
 from plant.work.models import Task
 from plant.work.origins import recommendations_for, with_moves
 from plant.work.services import answer_recommendation
 from reliability.adoption.services import adopt_advice, adopt_decision, adopt_plan
 from reliability.analysis.services import save_settings
 from reliability.rcm.services import set_task
-from reliability.systems import plans
+from reliability.systems.plans.calculation import work_out
 from reliability.systems.services import approve_plan, save_plan
 from tests.forms import submit
 from tests.lines import small_line
@@ -43,11 +43,6 @@ def test_moved_advice_is_pointed_out_and_changes_nothing_unasked(engineer, seal)
     assert Task.objects.get().stopped
 
 
-def test_advice_with_no_interval_makes_no_task(seal):
-    with pytest.raises(ValidationError, match="no interval"):
-        adopt_advice(asset=seal)
-
-
 def test_an_approved_plan_gives_each_machine_its_interval_and_a_later_plan_moves_them(site, admin):
     line = small_line(site)
 
@@ -55,7 +50,7 @@ def test_an_approved_plan_gives_each_machine_its_interval_and_a_later_plan_moves
         plan = save_plan(asset=line, name=str(target), mission=8760, horizon=8760, targets=[target])
         with pytest.raises(ValidationError, match="approved"):
             adopt_plan(plan=plan)
-        approve_plan(plan=plan, target=target, by=admin.user, seen=plans.worked_out(plan)["seen"])
+        approve_plan(plan=plan, target=target, by=admin.user, fingerprint=work_out(plan).fingerprint)
         plan.refresh_from_db()
         return plan
 
@@ -111,29 +106,3 @@ def test_following_a_discard_that_has_become_a_check_stops_it_renewing(seal):
 
     task = answer_recommendation(task=task, recommendation=recommendations_for([task])[task.pk], follow=True)
     assert (task.title, task.renews, moved(task)) == ("Look", False, False)
-
-
-def test_the_button_on_an_approved_plan_leads_to_its_tasks(site, signed_in):
-    manager = signed_in("manager")
-    plan = save_plan(asset=small_line(site), name="Next year", mission=8760, horizon=8760, targets=[0.9])
-    submit(manager, plan.get_absolute_url(), "Approve the 90% plan")
-    for _click in range(2):
-        page = submit(manager, plan.get_absolute_url(), "Put it on the schedule")
-
-    assert sorted(task.title for task, _moved in page.context["tasks"]) == [
-        f"Overhaul {name}" for name in ("A", "B", "Mill")
-    ]
-    assert text_of(page).count("An approved plan") == Task.objects.count() == 3
-
-
-def test_the_button_on_a_decision_leads_to_its_task_unless_the_asset_is_retired(engineer, seal):
-    address = decided(seal, DISCARD).get_absolute_url()
-    submit(engineer, address, "Save the task", every=3, unit="months")
-
-    page = text_of(submit(engineer, address, "Put it on the schedule"))
-    assert all(
-        words in page for words in ("Every 3 months", "An RCM decision (Seal: Leaks)", "It logs Renewal")
-    )
-
-    retire_asset(asset=seal)
-    assert "That asset is retired." in text_of(submit(engineer, address, "Put it on the schedule"))

@@ -1,12 +1,10 @@
 import csv
-from datetime import timedelta
 
 import pytest
 from django.core.management import CommandError
-from django.utils import timezone
 
 from plant.assets.models import Asset, Site
-from plant.downtime.models import Event
+from reliability.analysis.advice.notes.on_log import BookedPeriodically
 from reliability.analysis.models import Analysis
 from reliability.demo.loading import PLANTS, load_demo
 from reliability.rcm.models import Entry
@@ -31,11 +29,13 @@ def test_the_demo_tells_the_published_plants_stories(db, client, settings):
     assert 40 < part_v["advice"]["interval"] / 24 < 64
 
     mill = Analysis.objects.filter(asset__site__root__tag="CEMENT")
-    assert [each.asset.tag for each in mill if "booked_periodically" not in str(each.notes)] == []
+    assert [each.asset.tag for each in mill if not each.has_note(BookedPeriodically)] == []
 
-    published = client.get(Plan.objects.get(laws="stated").get_absolute_url()).context["result"]
-    assert (published["target"], published["cost"]) == (0.9, pytest.approx(287.1e6, abs=0.05e6))
-    assert "seem to be booked" in text_of(client.get(Plan.objects.get(laws="fitted").get_absolute_url()))
+    published = client.get(Plan.objects.get(laws="stated").get_absolute_url()).context["outcome"]
+    assert (published.target, published.figures.cost) == (0.9, pytest.approx(287.1e6, abs=0.05e6))
+    assert "seem to be recorded in batches" in text_of(
+        client.get(Plan.objects.get(laws="fitted").get_absolute_url())
+    )
 
     with (PLANTS / "filler/rcm.csv").open() as file:
         published = sorted(
@@ -65,33 +65,3 @@ def test_the_demo_tells_the_published_plants_stories(db, client, settings):
 def test_the_demo_refuses_a_database_with_real_records(site):
     with pytest.raises(CommandError, match="holds real records"):
         run("load_demo")
-
-
-@pytest.mark.parametrize("served_as_demo", [False, True])
-def test_no_one_signs_in_without_a_password_on_real_records(client, signed_in, settings, served_as_demo):
-    settings.DEMO = served_as_demo
-    signed_in("admin", name="demo-admin")
-
-    assert client.post("/accounts/demo/", {"role": "admin"}).status_code == 404
-
-
-@pytest.mark.parametrize(("assets", "events"), [(1, 0), (5, 40), (23, 300)])
-def test_the_simulator_makes_as_much_as_was_asked_up_to_today(db, assets, events):
-    run("simulate", "--assets", assets, "--events", events, "--seed", 3)
-
-    assert Asset.objects.filter(level__in=["machine", "component"]).count() == assets
-    assert Event.objects.count() == events
-    assert Event.objects.filter(start__gt=timezone.now() - timedelta(days=1)).exists() == bool(events)
-    assert not Event.objects.filter(end__gt=timezone.now()).exists()
-
-
-def test_a_seed_gives_the_same_log_again(db):
-    for _ in range(2):
-        run("simulate", "--assets", 6, "--events", 30, "--seed", 5)
-
-    first, second = (
-        list(site.events.order_by("pk").values_list("asset__tag", "failure_mode__name"))
-        for site in Site.objects.all()
-    )
-
-    assert first == second

@@ -1,0 +1,1 @@
+"""A plan: from a reliability target for a system to a PM interval for each of its members."""
