@@ -1,15 +1,17 @@
-"""The demo's RCM studies: the filler's as published (Murti, 2011), and an invented one."""
+"""The demo's RCM studies: the filler's as it was published (Murti, 2011), and an invented one."""
 
 import csv
+from dataclasses import dataclass, field
+from operator import itemgetter
 from pathlib import Path
-from typing import Any
 
-from plant.assets.models import Asset, Site
+from plant.assets.models import Site
+from plant.timekeeping.intervals import Unit
 from reliability.methods.rcm import QUESTIONS
 from reliability.rcm import services
-from reliability.rcm.models import Entry, Function, FunctionalFailure, Study, Subsystem
+from reliability.rcm.models import Entry, Function, FunctionalFailure, Subsystem
 
-# Inputs and outputs. The study names the subsystems; these flows are Rawat's reading of it.
+# The inputs and outputs of each subsystem. The publication names the subsystems, and Rawat adds the flows.
 FILLER_FLOWS = {
     "Power": ("Mains supply\nOperator's commands", "Switched power"),
     "Drive": ("Switched power\nGrease", "Timed rotation"),
@@ -18,70 +20,118 @@ FILLER_FLOWS = {
     "Capping": ("Full bottles\nCrowns", "Sealed bottles"),
 }
 OPERATIONAL = {"evident": True, "safety": False, "environment": False, "operational": True}
+ON_CONDITION = {**OPERATIONAL, "on_condition": True}
 DISCARD = {**OPERATIONAL, "on_condition": False, "restoration": False, "discard": True}
-# By mode: functional failure, effect, cause, the three ratings, the answers and the task.
-CASE_PACKER: dict[str, tuple[Any, ...]] = {
-    "Cup torn": (
-        "Drops bottles", "A bottle falls, and jams the case", "The rubber hardens and cracks", (5, 5, 6), DISCARD,
-        {"task_text": "Replace the suction cups", "every": 300, "unit": "hours", "done_by": "Operator"},
-    ),
-    "Vacuum lost": (
-        "Drops bottles", "The head lifts nothing", "A worn lip leaks", (5, 5, 4), {**OPERATIONAL, "on_condition": True},
-        {"task_text": "Read the vacuum gauge", "warning_days": 14, "every": 7, "unit": "days", "done_by": "Operator"},
-    ),
-    "Belt snapped": (
-        "Does not move", "The packer stops, and the belt whips the guard", "Fatigue of the cords", (9, 5, 3), {}, {},
-    ),
-    "No signal": (
-        "Does not move", "The packer waits for a case that is there", "Dust, or a knock", (4, 1, 7), DISCARD,
-        {"task_text": "Replace the photo eye", "every": 6, "unit": "months", "done_by": "Electrician"},
-    ),
-}  # fmt: skip
 
 
-def _decide(entry: Entry, answers: dict[str, bool]) -> Entry:
-    for question in QUESTIONS:
-        if question in answers:
-            entry = services.answer(entry=entry, question=question, value=answers[question])
-    return Entry.objects.get(pk=entry.pk)
+@dataclass(frozen=True, kw_only=True)
+class InventedEntry:
+    """A row of the invented study. Without answers, its task is left undecided."""
+
+    functional_failure: str
+    effect: str
+    cause: str
+    severity: int
+    occurrence: int
+    detection: int
+    answers: dict[str, bool] = field(default_factory=dict)
+    task_text: str = ""
+    warning_days: float | None = None
+    every: float | None = None
+    unit: Unit = Unit.DAYS
+    done_by: str = ""
+
+
+# By the name of the failure mode.
+CASE_PACKER = {
+    "Cup torn": InventedEntry(
+        functional_failure="Drops bottles",
+        effect="A bottle falls, and jams the case",
+        cause="The rubber hardens and cracks",
+        severity=5,
+        occurrence=5,
+        detection=6,
+        answers=DISCARD,
+        task_text="Replace the suction cups",
+        every=300,
+        unit=Unit.HOURS,
+        done_by="Operator",
+    ),
+    "Vacuum lost": InventedEntry(
+        functional_failure="Drops bottles",
+        effect="The head lifts nothing",
+        cause="A worn lip leaks",
+        severity=5,
+        occurrence=5,
+        detection=4,
+        answers=ON_CONDITION,
+        task_text="Read the vacuum gauge",
+        warning_days=14,
+        every=7,
+        unit=Unit.DAYS,
+        done_by="Operator",
+    ),
+    "Belt snapped": InventedEntry(
+        functional_failure="Does not move",
+        effect="The packer stops, and the belt whips the guard",
+        cause="Fatigue of the cords",
+        severity=9,
+        occurrence=5,
+        detection=3,
+    ),
+    "No signal": InventedEntry(
+        functional_failure="Does not move",
+        effect="The packer waits for a case that is there",
+        cause="Dust, or a knock",
+        severity=4,
+        occurrence=1,
+        detection=7,
+        answers=DISCARD,
+        task_text="Replace the photo eye",
+        every=6,
+        unit=Unit.MONTHS,
+        done_by="Electrician",
+    ),
+}
 
 
 def load_filler_study(site: Site, path: Path) -> None:
+    """Adds the filler's study, from a CSV file with a row for each failure mode."""
     study = services.save_study(
         study=services.start_study(machine=site.assets.get(tag="FILLER")),
         context="The filler of a line for glass bottles. It has no standby, so the line stops when it does. "
         "The functions, modes and decisions are those of E. C. Murti (2011).",
         boundary="From the timing screw at the infeed to the crowner.",
     )
-    subsystems = {
-        name: services.save_piece(piece=Subsystem(study=study), name=name, inputs=inputs, outputs=outputs)
-        for name, (inputs, outputs) in FILLER_FLOWS.items()
-    }
+    subsystems = {}
+    for name, (inputs, outputs) in FILLER_FLOWS.items():
+        subsystems[name] = services.save_piece(
+            piece=Subsystem(study=study), name=name, inputs=inputs, outputs=outputs
+        )
     with path.open(encoding="utf-8") as file:
-        rows = sorted(csv.DictReader(file), key=lambda row: row["functional_failure"])
+        rows = sorted(csv.DictReader(file), key=itemgetter("functional_failure"))
     for row in rows:
         function = services.save_piece(
             piece=Function(study=study), text=row["function"], subsystem=subsystems[row["subsystem"]]
         )
         _code, text = row["functional_failure"].split(" ", 1)
+        failure = services.save_piece(piece=FunctionalFailure(study=study), function=function, text=text)
         entry = services.save_entry(
             entry=Entry(study=study),
             asset=site.assets.get(name=row["component"]),
             mode=row["failure_mode"],
-            failure=services.save_piece(piece=FunctionalFailure(study=study), function=function, text=text),
+            failure=failure,
             effect=row["effect"],
         )
-        _decide(
-            entry,
-            dict.fromkeys(row["answered_yes"].split(), True)
-            | dict.fromkeys(row["answered_no"].split(), False),
-        )
+        answered_yes = dict.fromkeys(row["answered_yes"].split(), True)
+        answered_no = dict.fromkeys(row["answered_no"].split(), False)
+        _answer_all(entry, answered_yes | answered_no)
 
 
 def load_invented_study(site: Site) -> None:
-    machine: Asset = site.assets.get(tag="CP-101")
-    study: Study = services.save_study(
-        study=services.start_study(machine=machine),
+    """Adds a study of the invented site's first case packer."""
+    study = services.save_study(
+        study=services.start_study(machine=site.assets.get(tag="CP-101")),
         context="Invented. It packs bottles into cases round the clock, with no standby.",
         boundary="From the bottle infeed to the case outfeed. The air supply is left out.",
     )
@@ -98,21 +148,39 @@ def load_invented_study(site: Site) -> None:
         standard="24 to a case, 15 cases a minute",
     )
     for entry in Entry.objects.filter(study=study).select_related("mode"):
-        if entry.mode.name not in CASE_PACKER:
-            entry.delete()  # so that the demo has modes that are logged but in no study
-            continue
-        failure, effect, cause, (severity, occurrence, detection), answers, task = CASE_PACKER[
-            entry.mode.name
-        ]
-        rated = services.save_entry(
-            entry=entry,
-            failure=services.save_piece(
-                piece=FunctionalFailure(study=study), function=function, text=failure
-            ),
-            effect=effect,
-            cause=cause,
-            severity=severity,
-            occurrence=occurrence,
-            detection=detection,
-        )
-        services.set_task(entry=_decide(rated, answers), **task)
+        if entry.mode.name in CASE_PACKER:
+            _fill_in(entry, function, CASE_PACKER[entry.mode.name])
+        else:
+            # The demo should also show failure modes that are logged, but are in no study.
+            services.delete_piece(piece=entry)
+
+
+def _fill_in(entry: Entry, function: Function, invented: InventedEntry) -> None:
+    failure = services.save_piece(
+        piece=FunctionalFailure(study=function.study), function=function, text=invented.functional_failure
+    )
+    rated = services.save_entry(
+        entry=entry,
+        failure=failure,
+        effect=invented.effect,
+        cause=invented.cause,
+        severity=invented.severity,
+        occurrence=invented.occurrence,
+        detection=invented.detection,
+    )
+    services.set_task(
+        entry=_answer_all(rated, invented.answers),
+        task_text=invented.task_text,
+        warning_days=invented.warning_days,
+        every=invented.every,
+        unit=invented.unit,
+        done_by=invented.done_by,
+    )
+
+
+def _answer_all(entry: Entry, answers: dict[str, bool]) -> Entry:
+    """Gives the answers one by one, in the order in which the decision diagram asks for them."""
+    for question in QUESTIONS:
+        if question in answers:
+            services.answer(entry=entry, question=question, value=answers[question])
+    return Entry.objects.get(pk=entry.pk)

@@ -1,3 +1,5 @@
+"""The `load_demo` command."""
+
 from typing import Any
 
 from plant.server import command
