@@ -84,7 +84,8 @@ def _other_renewals(task: Task) -> list[Task]:
 def add_task(request: SignedIn) -> HttpResponse:
     asset = chosen_asset(request)
     task = Task(asset=asset) if asset else Task()
-    return _task_form(request, task, title=_("New PM task"), back=reverse("tasks"))
+    lead = _("A preventive maintenance (PM) task is a job that repeats. It raises a work order each time.")
+    return _task_form(request, task, title=_("New PM task"), lead=lead, back=reverse("tasks"))
 
 
 @for_engineers
@@ -93,10 +94,15 @@ def edit_task(request: SignedIn, pk: int) -> HttpResponse:
     return _task_form(request, task, title=task.title, back=task.get_absolute_url())
 
 
-def _task_form(request: SignedIn, task: Task, *, title: str, back: str) -> HttpResponse:
+def _task_form(request: SignedIn, task: Task, *, title: str, back: str, lead: str = "") -> HttpResponse:
     form = TaskForm(posted(request), task, user=request.user)
     return form_page(
-        request, form, lambda values: services.save_task(task=task, **values), title=title, back=back
+        request,
+        form,
+        lambda values: services.save_task(task=task, **values),
+        title=title,
+        lead=lead,
+        back=back,
     )
 
 
