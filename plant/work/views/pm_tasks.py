@@ -15,7 +15,7 @@ from plant.pages.forms import form_page, posted
 from plant.pages.paging import page_of
 from plant.work import services
 from plant.work.forms import TaskForm
-from plant.work.models import Order, Task
+from plant.work.models import Order, Origin, Task
 from plant.work.origins import recommendations_for, with_moves
 
 from .orders import chosen_asset
@@ -38,7 +38,13 @@ def task_list(request: SignedIn) -> HttpResponseBase:
     if wants_export(request):
         return export(request, "pm-tasks", COLUMNS, map(_export_row, tasks.iterator()))
     page = page_of(request, tasks)
-    context = {"page": page, "tasks": with_moves(list(page)), "asset": asset, "show": "tasks"}
+    context = {
+        "page": page,
+        "tasks": with_moves(list(page)),
+        "asset": asset,
+        "show": "tasks",
+        "has_rcm_task": any(task.origin == Origin.RCM for task in page),
+    }
     return render(request, "work/tasks.html", context)
 
 
