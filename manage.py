@@ -31,12 +31,14 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 CHECKS = [
     ["-m", "ruff", "check"],
     ["-m", "ruff", "format", "--check"],
+    ["-m", "djlint", "templates", "--check", "--lint"],
     ["-m", "mypy"],
     ["manage.py", "makemigrations", "--check", "--dry-run"],
 ]
 FIXES = [
     ["-m", "ruff", "check", "--fix-only"],
     ["-m", "ruff", "format"],
+    ["-m", "djlint", "templates", "--reformat", "--quiet"],
 ]
 
 
