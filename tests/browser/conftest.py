@@ -36,7 +36,8 @@ UNWANTED_FEATURES = [
     "ThirdPartyStoragePartitioning",
     "Translate",
 ]
-OPTIONS = [*QUIET, *WITHOUT_GPU, f"--disable-features={','.join(UNWANTED_FEATURES)}"]
+# A kiosk has no tabs and no address bar to draw.
+OPTIONS = [*QUIET, *WITHOUT_GPU, "--kiosk", f"--disable-features={','.join(UNWANTED_FEATURES)}"]
 DESKTOP, PHONE = {"width": 1366, "height": 850}, {"width": 360, "height": 740}
 
 
