@@ -88,7 +88,7 @@ class FamilyRow:
     parameters: Sequence[ParameterCell] = ()
     mean: float | None = None
     reliability_at_mean: float | None = None
-    b_list: Sequence[BLifeCell] = ()
+    b_lives: Sequence[BLifeCell] = ()
     test: TestResult | None = None
     test_name: str = ""
     chi_square: TestResult | None = None
@@ -203,7 +203,7 @@ class FitReport:
             parameters=parameters,
             mean=described["mean"],
             reliability_at_mean=judged.reliability_at_mean,
-            b_list=b_lives,
+            b_lives=b_lives,
             test=judged.test,
             test_name=judged.family.test.label if judged.family.test else "",
             chi_square=judged.chi_square,

@@ -78,7 +78,7 @@ def _results(form: LivesForm, choices: FitChoices, wanted: str) -> Context:
         "advice": advice,
         "notes": remarks + [note["text"] for note in notes],
         "unit": unit,
-        "all": _history_rows(histories, costing) if len(histories) > 1 else [],
+        "history_rows": _history_rows(histories, costing) if len(histories) > 1 else [],
         **_trend_context(history, histories, unit),
     }
 
