@@ -8,6 +8,7 @@ Each folder uses only those before it: `distributions`, then `estimation` and `r
 
 from .distributions.base.law import Law
 from .distributions.exponential import Exponential
+from .distributions.gamma import Gamma
 from .distributions.lognormal import Lognormal
 from .distributions.normal import Normal
 from .distributions.registry import law_from_dict
@@ -49,6 +50,7 @@ __all__ = [
     "Exponential",
     "Fit",
     "Fits",
+    "Gamma",
     "Inspection",
     "Law",
     "Lives",
