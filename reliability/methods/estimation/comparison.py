@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import TypedDict
 
 import numpy as np
@@ -86,8 +86,8 @@ class JudgedFit:
         described = {
             **self.fit.as_dict(),
             "index_of_fit": self.index_of_fit,
-            "test": asdict(self.test) if self.test else None,
-            "chi_square": asdict(self.chi_square) if self.chi_square else None,
+            "test": vars(self.test).copy() if self.test else None,
+            "chi_square": vars(self.chi_square).copy() if self.chi_square else None,
             "anderson_darling": self.anderson_darling,
             "ks_distance": self.ks_distance,
             "mean_distance": self.mean_distance,

@@ -9,6 +9,7 @@ from reliability.analysis.pages.distribution_names import FAMILY_NAMES
 from reliability.methods import Bounds, Fits, Law, Lives
 from reliability.methods.arrays import Floats, Ints, floats
 from reliability.methods.distributions.base.paper import Paper
+from reliability.methods.distributions.registry import DEFAULT_FAMILIES
 from reliability.methods.estimation.ranks import Ranked
 
 from .figures import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY, Figure, figure, line, points, text, values
@@ -152,7 +153,11 @@ def density_chart(lives: Lives, fits: Fits, unit: str) -> Figure:
 
     x_axis = {"title": time_title(unit), "range": [0, end]}
     y_axis = {"title": _("Density"), "range": [0, 1.15 * highest], "showticklabels": False}
-    return figure([bars, *lines], x=x_axis, y=y_axis, bargap=0.04)
+    chart = figure([bars, *lines], x=x_axis, y=y_axis, bargap=0.04)
+    if len(lines) > len(DEFAULT_FAMILIES):
+        # The longer names give the legend one row each, which would squeeze the plot.
+        chart["layout"]["height"] = 300 + 20 * len(lines)
+    return chart
 
 
 def bathtub_chart(shape: float, bounds: tuple[float, float] | None) -> Figure:
