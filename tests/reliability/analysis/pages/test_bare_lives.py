@@ -17,6 +17,6 @@ def test_the_page_takes_a_file_and_keeps_its_lives_for_the_next_change(signed_in
     assert again.context["report"].fits["weibull"].law.shape == pytest.approx(NIST[0], rel=1e-4)
     assert "Complete times: 10. Cut short: 10." in text_of(first)
     assert (
-        "Row 2: A life must be above zero"
+        "Row 2: “-4” cannot be a life. A life must be above zero"
         in errors_of(client.post("/lives/", {"lives": "5\n-4\n9"}))["lives"]
     )
