@@ -53,5 +53,6 @@ def weights_chart(weights: dict[Item, float]) -> Figure:
         "showgrid": False,
         "zeroline": False,
     }
-    x = {"range": [0, 1.25 * max(weights.values())], "showgrid": False, "showticklabels": False}
+    # The axis is longer than the longest bar, to leave room for its number on a phone.
+    x = {"range": [0, 1.4 * max(weights.values())], "showgrid": False, "showticklabels": False}
     return figure([trace], x=x, y=y, height=24 + 32 * len(ranked), margin={"l": 8, "r": 8, "t": 4, "b": 4})

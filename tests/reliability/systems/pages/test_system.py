@@ -51,3 +51,12 @@ def test_bare_dates_that_pass_for_wear_out_are_pointed_out_in_the_system_and_its
     caution = "The breakdowns of 1 block seem to be recorded in batches, or have no time of day"
     assert caution in text_of(engineer.get(f"/systems/{line.pk}/"))
     assert caution in text_of(submit(engineer, f"/systems/{line.pk}/plans/new/", "Work it out"))
+
+
+def test_a_vanishing_reliability_is_shown_as_zero(engineer, line):
+    # After 115,000 hours the mill's reliability is exp(-23²), which is about 1e-230.
+    system = engineer.get(f"/systems/{line.pk}/", {"times": "115000"})
+    plan = submit(engineer, f"/systems/{line.pk}/plans/new/", "Work it out", mission=115_000)
+
+    assert "Mill 0.000 0.000" in text_of(system)
+    assert "Mill 0.500 0.0000" in text_of(plan)
