@@ -50,21 +50,22 @@ def approved_intervals(plan: Plan) -> dict[int, Interval]:
     A plan for a line services each machine as a whole. A plan for a machine services its components.
     """
     result = approved_result_of(plan)
-    outcome = result.outcome_for(plan.approved_target) if result else None
-    if result is None or outcome is None or outcome.figures is None:
+    if result is None:
         return {}
+    outcome = result.outcome_for(plan.approved_target)
+    assert outcome is not None
 
     assets = Asset.objects.in_bulk([leaf.asset_id for leaf in result.leaves])
     intervals = {}
     for leaf in result.leaves:
         asset = assets.get(leaf.asset_id)
-        planned = outcome.figures.leaves.get(leaf.key)
-        if asset is None or planned is None or not planned.interval:
+        hours = outcome.interval_of_leaf(leaf)
+        if asset is None or not hours:
             continue
         if asset.pk == plan.asset_id:
             # This leaf stands for the machine's breakdowns that name no component, so no task can renew it.
             continue
-        intervals[_serviced_asset_id(plan, asset)] = Interval.of_hours(planned.interval)
+        intervals[_serviced_asset_id(plan, asset)] = Interval.of_hours(hours)
     return intervals
 
 

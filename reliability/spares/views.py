@@ -38,13 +38,12 @@ def part_list(request: SignedIn) -> HttpResponseBase:
         return export(request, "spare-parts", exports.PART_COLUMNS, exports.part_rows(site, listed))
 
     words = request.GET.get("q", "")[:MAX_SEARCH_LENGTH]
-    found = [sized for sized in parts if _matches(sized.part, words)]
     context = {
         "sites": sites,
         "site": site,
         "words": words,
         "has_parts": bool(parts),
-        "page": page_of(request, sorted(found, key=_yearly_value, reverse=True)),
+        "page": page_of(request, _search(parts, words)),
         "to_order": to_order,
         "order_value": sum(sized.order_value or 0 for sized in to_order),
         **_key_figures(parts),
@@ -62,8 +61,13 @@ def _chosen_site(request: SignedIn, sites: list[Site]) -> Site | None:
     return sites[0] if sites else None
 
 
-def _matches(part: Part, words: str) -> bool:
-    return key_of(words) in key_of(f"{part.name} {part.description}")
+def _search(parts: list[SizedPart], words: str) -> list[SizedPart]:
+    """The parts with these words in their name or description, with the highest yearly value first."""
+    found = []
+    for sized in parts:
+        if key_of(words) in key_of(f"{sized.part.name} {sized.part.description}"):
+            found.append(sized)
+    return sorted(found, key=_yearly_value, reverse=True)
 
 
 def _yearly_value(sized: SizedPart) -> float:

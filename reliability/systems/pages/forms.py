@@ -19,6 +19,10 @@ DISTRIBUTION_CHOICES = {
     Laws.FITTED.value: _("The same distributions as each asset's advice"),
     Laws.STATED.value: _("Stated distributions, where they have been entered"),
 }
+UNIT_CHOICES = {
+    Over.SUBSYSTEMS.value: _("Each direct member of the system, serviced as a whole"),
+    Over.MACHINES.value: _("Each machine on its own"),
+}
 # In "99,5" the comma is a decimal mark, because exactly one digit follows it.
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d(?![\d.]))")
 _SEPARATORS = re.compile(r"[,;%\s]+")
@@ -105,7 +109,7 @@ class PlanForm(EditForm):
         help_text=_("The period over which jobs and costs are added up."),
     )
     laws = _distributions_field()
-    over = forms.ChoiceField(label=_("Give an interval to"), choices=Over.choices, widget=forms.RadioSelect)
+    over = forms.ChoiceField(label=_("Give an interval to"), choices=UNIT_CHOICES, widget=forms.RadioSelect)
     from_study = forms.BooleanField(label=_("Take the feasibility from the study"), required=False)
 
     def __init__(self, data: Any, *, diagram: Node, plan: Plan, study_is_complete: bool) -> None:

@@ -89,14 +89,17 @@ def leaf_rows(result: PlanResult, figures: methods.Plan, horizon: float) -> list
 
 
 def remarks_on(result: PlanResult, outcome: Outcome) -> Remarks:
+    """Collects what the page points out under its summary."""
     planned_leaves = outcome.figures.leaves if outcome.figures else {}
     pm_is_useless = []
     without_costs = []
     for leaf in result.leaves:
         planned = planned_leaves.get(leaf.key)
-        if planned and planned.pm_buys_nothing:
+        if planned is None:
+            continue
+        if planned.pm_buys_nothing:
             pm_is_useless.append(leaf.label)
-        if planned and planned.rate is None:
+        if planned.rate is None:
             without_costs.append(leaf.label)
     sources = [leaf.source for leaf in result.leaves]
     return Remarks(

@@ -88,21 +88,14 @@ def system_figures(diagram: Node, times: list[float], at: float | None) -> Syste
     at = at or _time_nearest_half(times, table[diagram.key])
     reliabilities = {key: float(value) for key, value in system_reliability(block, at).items()}
     importances = importance(block, at)
-
     drawn_depth = _drawn_depth(diagram)
-    rows = []
-    for node in diagram.walk():
-        depth = _depth_of(node, diagram)
-        if depth <= drawn_depth:
-            rows.append(BlockRow(node, depth, table[node.key].tolist(), importances[node.key]))
-
     leaves = diagram.leaves()
     return SystemFigures(
         times=times,
         at=at,
         reliability=reliabilities[diagram.key],
         drawing=_draw(diagram, reliabilities, levels=drawn_depth),
-        rows=rows,
+        rows=_table_rows(diagram, table, importances, drawn_depth),
         mttf=system_mttf(block),
         availability=_availability(diagram),
         weakest=_weakest_block(diagram, reliabilities, importances),
@@ -116,6 +109,17 @@ def system_figures(diagram: Node, times: list[float], at: float | None) -> Syste
 def _time_nearest_half(times: list[float], reliabilities: Floats) -> float:
     distances = abs(reliabilities - 0.5)
     return times[int(distances.argmin())]
+
+
+def _table_rows(
+    diagram: Node, table: dict[str, Floats], importances: dict[str, float], max_depth: int
+) -> list[BlockRow]:
+    rows = []
+    for node in diagram.walk():
+        depth = _depth_of(node, diagram)
+        if depth <= max_depth:
+            rows.append(BlockRow(node, depth, table[node.key].tolist(), importances[node.key]))
+    return rows
 
 
 def _depth_of(node: Node, top: Node) -> int:

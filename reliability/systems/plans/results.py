@@ -54,6 +54,12 @@ class Outcome:
         """In operating hours. None if the unit gets no PM."""
         return self.figures.intervals.get(unit.key) if self.figures else None
 
+    def interval_of_leaf(self, leaf: Leaf) -> float | None:
+        """That of the unit which holds the leaf. None if the leaf never fails, or gets no PM."""
+        if self.figures is None or leaf.key not in self.figures.leaves:
+            return None
+        return self.figures.leaves[leaf.key].interval
+
 
 @dataclass(frozen=True, kw_only=True)
 class PlanResult:
