@@ -1,6 +1,7 @@
 """A machine's operating hours: its calendar less its stops, scaled to its hour meter if it has one."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
@@ -17,9 +18,10 @@ DAY = 24 * HOUR
 
 
 class Placed(NamedTuple):
-    """A stop with its place in time. Unless the stop has only a date, `at` is its start.
+    """A stop with its place in time, in seconds since 1970.
 
-    A day's dated stops all happen `at` its first calendar hour, and are laid end to end from there.
+    For a stop with a time of day, `at` and `start` are its own start. The stops that have only a date all happen `at`
+    the first working hour of their day, and their `start` and `end` are laid one after the other from there.
     """
 
     stop: Stop
@@ -31,9 +33,13 @@ class Placed(NamedTuple):
 
 
 class Clock:
+    """Tells how many hours a machine had operated by any instant."""
+
     def __init__(self, log: MachineLog) -> None:
         self.log = log
-        edges = [*(edge for span in log.spans for edge in span), *(reading.at for reading in log.readings)]
+        edges = [reading.at for reading in log.readings]
+        for span in log.spans:
+            edges += span
         first, last = min(edges, default=log.now), max(edges, default=log.now)
         self.calendar = log.calendar.between(first - DAY, last + DAY)
         self.placed = self._place(log.stops)
@@ -44,56 +50,80 @@ class Clock:
         self._meter = _Meter(log, self._running) if len(log.readings) > 1 else None
 
     def hours_at(self, instants: ArrayLike) -> Floats:
-        """What the clock shows. Only differences within one span of records mean anything."""
+        """Give the operating hours at each instant. Only a difference within one span of records has a meaning."""
         at = np.asarray(instants, dtype=np.float64)
         return self._meter.hours_at(at) if self._meter else self._running.seconds_before(at) / HOUR
 
     def windows(self, asset: Asset) -> list[tuple[float, float]]:
-        """The spans of records, cut to the time for which this part of the machine was there."""
-        born = self.installed(asset)
-        ends = [each.retired.timestamp() for each in self.log.lineage(asset) if each.retired]
-        cut = [
-            (start if born is None else max(start, born), min([end, *ends])) for start, end in self.log.spans
-        ]
-        return [(start, end) for start, end in cut if start <= end]
+        """Give the spans of records, cut to the time in which this part of the machine was in service."""
+        installed = self.installed(asset)
+        retirements = [each.retired.timestamp() for each in self.log.lineage(asset) if each.retired]
+        windows = []
+        for start, end in self.log.spans:
+            if installed is not None:
+                start = max(start, installed)
+            end = min([end, *retirements])
+            if start <= end:
+                windows.append((start, end))
+        return windows
 
     def installed(self, asset: Asset) -> float | None:
-        """A component came with its machine, unless it has a later date of its own."""
+        """Give the instant of installation. A component came with its machine, unless its own date is later."""
         lineage = self.log.lineage(asset)
         dates = [each.installed.timestamp() for each in lineage if each.installed and each.is_equipment]
         return max(dates, default=None)
 
     @property
     def usual_rate(self) -> float:
-        """Operating hours per hour that the calendar gives."""
+        """The operating hours per working hour of the calendar. It is 1 for a machine without an hour meter."""
         return self._meter.usual_rate if self._meter else 1.0
 
     def _place(self, stops: list[Stop]) -> list[Placed]:
-        now, zone = self.log.now, self.log.site.zone
+        now = self.log.now
         placed = []
-        day, opens, cursor, day_end = None, 0.0, 0.0, 0.0
+        day: _Day | None = None
         for stop in stops:
             if not stop.date_only:
-                end = (
-                    max(now, stop.start) if stop.still_down else stop.start if stop.end is None else stop.end
-                )
+                end = stop.start if stop.end is None else stop.end
+                if stop.still_down:
+                    end = max(now, stop.start)
                 placed.append(Placed(stop, stop.start, stop.start, end, stop.start))
                 continue
-            if stop.start != day:
-                day = stop.start
-                day_end = end_of_day(datetime.fromtimestamp(day, zone).date(), zone).timestamp()
-                first = self.calendar.first_from(day)
-                opens = cursor = first if first is not None and first < day_end else day
-            start = cursor
-            cursor += 0 if stop.end is None else stop.end - stop.start
-            placed.append(
-                Placed(stop, opens, start, max(now, start) if stop.still_down else cursor, day_end - 1)
-            )
+            if day is None or day.midnight != stop.start:
+                day = self._day_from(stop.start)
+            placed.append(day.place(stop, now))
         return placed
+
+    def _day_from(self, midnight: float) -> "_Day":
+        zone = self.log.site.zone
+        end = end_of_day(datetime.fromtimestamp(midnight, zone).date(), zone).timestamp()
+        opens = self.calendar.first_from(midnight)
+        if opens is None or opens >= end:
+            opens = midnight  # the calendar has no working hours on this day
+        return _Day(midnight, opens, end, free_from=opens)
+
+
+@dataclass(slots=True)
+class _Day:
+    """A day on which the stops that have only a date are laid one after the other."""
+
+    midnight: float
+    # Its first working hour.
+    opens: float
+    end: float
+    # Where the next stop begins.
+    free_from: float
+
+    def place(self, stop: Stop, now: float) -> Placed:
+        start = self.free_from
+        if stop.end is not None:
+            self.free_from += stop.end - stop.start
+        end = max(now, start) if stop.still_down else self.free_from
+        return Placed(stop, self.opens, start, end, latest=self.end - 1)
 
 
 class _Meter:
-    """Between two readings, the meter's hours are spread over the time that the calendar gives.
+    """An hour meter. Between two readings, its hours are spread over the working hours of the calendar.
 
     Before the first reading, after the last and across a change of meter, it runs at its usual rate.
     """
@@ -102,21 +132,31 @@ class _Meter:
         self._running = running
         self._times = np.array([reading.at for reading in log.readings])
         self._calendar_hours = running.seconds_before(self._times) / HOUR
-        allowed = np.diff(self._calendar_hours)
-        metered = np.diff([reading.hours for reading in log.readings])
-        known = ~np.array([reading.new_meter for reading in log.readings[1:]])
-        self.usual_rate = float(metered[known].sum() / allowed[known].sum()) if allowed[known].any() else 1.0
-        self._hours = np.append(0.0, np.cumsum(np.where(known, metered, allowed * self.usual_rate)))
+
+        # These three have one value for each interval between two readings.
+        by_calendar = np.diff(self._calendar_hours)
+        by_meter = np.diff([reading.hours for reading in log.readings])
+        same_meter = ~np.array([reading.new_meter for reading in log.readings[1:]])
+
+        self.usual_rate = 1.0
+        if by_calendar[same_meter].any():
+            self.usual_rate = float(by_meter[same_meter].sum() / by_calendar[same_meter].sum())
+        operated = np.where(same_meter, by_meter, by_calendar * self.usual_rate)
+        self._hours = np.append(0.0, np.cumsum(operated))
 
     def hours_at(self, at: Floats) -> Floats:
         calendar_hours = self._running.seconds_before(at) / HOUR
         inside = np.clip(calendar_hours, self._calendar_hours[0], self._calendar_hours[-1])
+        # The index of the reading that begins each instant's interval.
         before = np.clip(np.searchsorted(self._times, at, "right") - 1, 0, len(self._times) - 2)
-        allowed = np.diff(self._calendar_hours)[before]
-        # Where the calendar gives no hours at all, the machine ran all the same: spread them evenly.
-        share = np.clip((at - self._times[before]) / np.diff(self._times)[before], 0, 1)
-        share = np.where(
-            allowed > 0, (inside - self._calendar_hours[before]) / np.where(allowed > 0, allowed, 1), share
-        )
-        spread = self._hours[before] + share * np.diff(self._hours)[before]
-        return np.asarray(spread + (calendar_hours - inside) * self.usual_rate)
+
+        by_calendar = np.diff(self._calendar_hours)[before]
+        has_hours = by_calendar > 0
+        share_of_hours = (inside - self._calendar_hours[before]) / np.where(has_hours, by_calendar, 1)
+        # Where the calendar gives no hours at all, the machine ran all the same, so its hours are spread evenly.
+        share_of_time = np.clip((at - self._times[before]) / np.diff(self._times)[before], 0, 1)
+        share = np.where(has_hours, share_of_hours, share_of_time)
+
+        between_readings = self._hours[before] + share * np.diff(self._hours)[before]
+        beyond_readings = (calendar_hours - inside) * self.usual_rate
+        return np.asarray(between_readings + beyond_readings)

@@ -1,6 +1,7 @@
-"""Events in the columns that the import reads back."""
+"""Writes events in the columns that the import reads back."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 
@@ -30,7 +31,8 @@ EVENT_COLUMNS = (
     "ticket_closed",
     "event",
 )
-READ = (
+# Reading only these values is much quicker than making an Event of each row.
+QUERIED_FIELDS = (
     "id",
     "version",
     "site",
@@ -48,25 +50,38 @@ READ = (
 )
 
 
+class _AssetCells(NamedTuple):
+    asset: str
+    component: str
+
+
 def event_rows(events: QuerySet[Event]) -> Iterator[list[Value]]:
+    """Give a row of `EVENT_COLUMNS` for each event, with its times as the site's clocks showed them."""
     sites = Site.objects.select_related("root").in_bulk()
     assets = Asset.objects.filter(pk__in=events.order_by().values("asset")).select_related("parent")
-    named = {asset.pk: _asset_and_component(asset) for asset in assets}
+    asset_cells = {asset.pk: _cells_of(asset) for asset in assets}
     identities = Identities()
-    for event in events.values_list(*READ, named=True).iterator(5000):
+    for event in events.values_list(*QUERIED_FIELDS, named=True).iterator(5000):
         site = sites[event.site]
         zone = site.zone
+        start: Value
+        if event.date_only:
+            start, end = event.start.astimezone(zone).date(), None
+        else:
+            start, end = clock_time(event.start, zone), clock_time(event.end, zone)
+        hours = None if event.end is None else (event.end - event.start).total_seconds() / 3600
+        details = [getattr(event, name) for name in DETAILS]
         yield [
             site.asset.tag,
-            *named[event.asset],
+            *asset_cells[event.asset],
             event.kind,
-            event.start.astimezone(zone).date() if event.date_only else clock_time(event.start, zone),
-            None if event.date_only else clock_time(event.end, zone),
-            event.end and (event.end - event.start).total_seconds() / 3600,
+            start,
+            end,
+            hours,
             event.still_down,
             event.date_only,
             event.failure_mode__name,
-            *(getattr(event, name) for name in DETAILS),
+            *details,
             event.withdrawal_reason,
             event.ran_on,
             clock_time(event.ticket_closed, zone),
@@ -74,8 +89,9 @@ def event_rows(events: QuerySet[Event]) -> Iterator[list[Value]]:
         ]
 
 
-def _asset_and_component(asset: Asset) -> tuple[str, str]:
+def _cells_of(asset: Asset) -> _AssetCells:
+    """A component whose tag was made from its name is written under its machine. Any other asset has its tag."""
     parent = asset.parent
     if parent and parent.level == Level.MACHINE and key_of(component_tag(parent, asset.name)) == asset.key:
-        return parent.tag, asset.name
-    return asset.tag, ""
+        return _AssetCells(parent.tag, asset.name)
+    return _AssetCells(asset.tag, "")

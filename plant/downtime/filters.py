@@ -1,3 +1,5 @@
+"""The filters of the log, which its page, its export and bulk changes share."""
+
 from datetime import date
 from typing import Any
 
@@ -15,9 +17,11 @@ from plant.timekeeping.local_time import end_of_day, start_of_day
 from .details import TextDetail
 from .models import DETAILS, Event, EventQuerySet, FailureMode, Kind
 
+MAX_SEARCHED_WORDS = 8
+
 
 def same_words(field: str) -> Func:
-    """Equal for texts that differ in case or spacing alone."""
+    """Make an SQL expression that is equal for texts which differ only in case or spacing."""
     spaced = Func(
         Lower(field),
         Value(r"\s+"),
@@ -30,13 +34,15 @@ def same_words(field: str) -> Func:
 
 
 class EventFilter(Form):
+    """The filters above the log. They are read from the page's address."""
+
     asset = AssetField(label=_("Asset"), required=False)
     q = forms.CharField(label=_("Words"), required=False, max_length=200)
     kind = forms.ChoiceField(label=_("Kind"), choices=[("", _("Any")), *Kind.choices], required=False)
     state = forms.ChoiceField(
         label=_("State"),
         choices=[
-            ("", _("Any that counts")),
+            ("", _("Any, except withdrawn")),
             ("down", _("Still down")),
             ("unknown", _("Length unknown")),
             ("ran_on", _("Ran on")),
@@ -47,7 +53,7 @@ class EventFilter(Form):
     since = forms.DateField(label=_("From"), required=False, widget=DateInput)
     until = forms.DateField(label=_("Until"), required=False, widget=DateInput)
     mode = forms.ModelChoiceField(FailureMode.objects.none(), required=False, widget=forms.HiddenInput)
-    # These come from a chart's bar.
+    # These have no control. They are set by the link on a bar of a chart.
     cause = forms.CharField(required=False, widget=forms.HiddenInput)
     itself = forms.BooleanField(required=False, widget=forms.HiddenInput)
     lacks = forms.ChoiceField(
@@ -61,7 +67,7 @@ class EventFilter(Form):
         self.field("mode").queryset = FailureMode.objects.visible_to(user)
 
     def events(self) -> EventQuerySet:
-        """None at all while a filter is wrong, because a list that ignored it would mislead."""
+        """Give the matching events. A wrong filter gives none, because a list that ignored it would mislead."""
         events: EventQuerySet = Event.objects.visible_to(self.user).for_listing()
         if self.is_valid():
             with self.reporting():
@@ -70,26 +76,36 @@ class EventFilter(Form):
 
     def _narrowed(self, events: EventQuerySet) -> EventQuerySet:
         chosen = self.cleaned_data
-        events = events.filter(withdrawn=chosen["state"] == "withdrawn")
-        if chosen["state"] in ("down", "unknown"):
-            events = events.filter(end=None, still_down=chosen["state"] == "down")
-        if chosen["state"] == "ran_on":
-            events = events.filter(ran_on=True)
-        if chosen["asset"]:
-            events = (
-                events.filter(asset=chosen["asset"]) if chosen["itself"] else events.within(chosen["asset"])
-            )
+        events = _in_state(events, chosen["state"])
+        if chosen["asset"] and chosen["itself"]:
+            events = events.filter(asset=chosen["asset"])
+        elif chosen["asset"]:
+            events = events.within(chosen["asset"])
         if chosen["kind"]:
             events = events.filter(kind=chosen["kind"])
+        events = self._with_mode_and_cause(events)
+        for word in chosen["q"].split()[:MAX_SEARCHED_WORDS]:
+            events = events.filter(_has_word(word))
+        return in_period(events, chosen["since"], chosen["until"])
+
+    def _with_mode_and_cause(self, events: EventQuerySet) -> EventQuerySet:
+        chosen = self.cleaned_data
         if chosen["mode"]:
             events = events.filter(failure_mode=chosen["mode"])
         if chosen["lacks"] == "mode":
             events = events.filter(failure_mode=None)
         if chosen["cause"] or chosen["lacks"] == "cause":
             events = events.alias(words=same_words("cause")).filter(words=chosen["cause"])
-        for word in chosen["q"].split()[:8]:
-            events = events.filter(_has_word(word))
-        return in_period(events, chosen["since"], chosen["until"])
+        return events
+
+
+def _in_state(events: EventQuerySet, state: str) -> EventQuerySet:
+    events = events.filter(withdrawn=state == "withdrawn")
+    if state in ("down", "unknown"):
+        return events.filter(end=None, still_down=state == "down")
+    if state == "ran_on":
+        return events.filter(ran_on=True)
+    return events
 
 
 def _has_word(word: str) -> Q:
@@ -103,7 +119,7 @@ def _has_word(word: str) -> Q:
 
 
 def in_period(events: EventQuerySet, since: date | None, until: date | None) -> EventQuerySet:
-    """Those that start on these days or between them, each by its own site's midnight."""
+    """Keep the events that start on these days or between them. Each site's days begin at its own midnight."""
     if not (since or until):
         return events
     wanted = Q(pk__in=[])

@@ -1,6 +1,6 @@
-"""The text by which a row of the export is known again, such as rawat-kqzvbhtm-1052-3-dwxcn.
+"""The text by which a row of the export is recognised again, such as rawat-kqzvbhtm-1052-3-dwxcn.
 
-It holds this installation's mark, the event's id, its version at the export, and a check on those three.
+It holds this installation's mark, the event's id, the event's version at the export, and a checksum of those three.
 It starts with a word, so no spreadsheet takes it for a number, a date or a formula.
 """
 
@@ -15,7 +15,7 @@ from plant.server.models import MARK_LETTERS, installation_mark
 
 PREFIX = "rawat-"
 CHECK_LENGTH = 5
-_WHOLE = re.compile(rf"{PREFIX}([a-z]+)-([0-9]{{1,18}})-([0-9]{{1,10}})-[a-z]+")
+_WHOLE = re.compile(rf"{PREFIX}(?P<mark>[a-z]+)-(?P<id>[0-9]{{1,18}})-(?P<version>[0-9]{{1,10}})-[a-z]+")
 # "Rawat" is an everyday word in an Indonesian log, so the prefix alone proves nothing.
 _BEGINNING = re.compile(rf"{PREFIX}([{MARK_LETTERS}]{{6}}|\w+-[0-9]+-[0-9]+-[a-z])")
 
@@ -31,7 +31,7 @@ class DamagedIdentityError(ValidationError):
 
 
 class Identities:
-    """Writes and reads any number of identities, for the one query that making it takes."""
+    """Writes and reads identities. Making it takes one query, and using it takes none."""
 
     def __init__(self) -> None:
         self._mark = installation_mark()
@@ -40,12 +40,16 @@ class Identities:
         return _text(self._mark, event_id, version)
 
     def parse(self, cell: str) -> Identity | None:
-        """None for another installation's, and for text that is no identity. A damaged one is refused."""
+        """Read a cell. The answer is None for another installation's identity, and for any other text.
+
+        It raises DamagedIdentityError if the checksum is wrong.
+        """
         text = cell.strip().lower()
-        if whole := _WHOLE.fullmatch(text):
-            mark, identity = whole[1], Identity(int(whole[2]), int(whole[3]))
-            if text == _text(mark, identity.event_id, identity.version):
-                return identity if mark == self._mark else None
+        whole = _WHOLE.fullmatch(text)
+        if whole:
+            identity = Identity(int(whole["id"]), int(whole["version"]))
+            if text == _text(whole["mark"], identity.event_id, identity.version):
+                return identity if whole["mark"] == self._mark else None
         if looks_like_identity(text) or self._mark in text:
             raise DamagedIdentityError(
                 _(
@@ -57,7 +61,11 @@ class Identities:
 
 
 def looks_like_identity(cell: str) -> bool:
-    """Whole or damaged, and of any installation. It makes no query."""
+    """Tell whether the cell is an identity, whole or damaged, of any installation. It makes no query.
+
+    >>> looks_like_identity("rawat-kqzvbhtm-1052-3-dwxcn"), looks_like_identity("rawat-jalan")
+    (True, False)
+    """
     return bool(_BEGINNING.match(cell.strip().lower()))
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from operator import attrgetter
 from typing import NamedTuple
 
 from django.db.models import FloatField, Func, QuerySet, Value
@@ -16,7 +17,7 @@ from .models import Event
 
 
 class Stop(NamedTuple):
-    """An event, with its instants in seconds. `end` is None while it is down, or if that is unknown."""
+    """An event, with its instants in seconds since 1970. `end` is None if it is still down, or unknown."""
 
     event_id: int
     asset_id: int
@@ -30,6 +31,8 @@ class Stop(NamedTuple):
 
 
 class Reading(NamedTuple):
+    """A reading of an hour meter, with its instant in seconds since 1970."""
+
     at: float
     hours: float
     new_meter: bool
@@ -37,15 +40,17 @@ class Reading(NamedTuple):
 
 @dataclass(frozen=True)
 class MachineLog:
+    """All the records that one machine's analysis needs."""
+
     machine: Asset
     site: Site
     # The machine, its components and everything above it, by id.
     assets: dict[int, Asset]
     calendar: Calendar
-    # On any of those assets, in order of start.
+    # The events on any of those assets, in order of start.
     stops: list[Stop]
     readings: list[Reading]
-    # The site's spans, cut off at `now`.
+    # The start and end of each span of the site's records, cut off at `now`.
     spans: list[tuple[float, float]]
     # Whether the last span runs up to `now`.
     kept_up: bool
@@ -57,59 +62,85 @@ class MachineLog:
         return [asset for asset in self.assets.values() if asset.is_equipment]
 
     def lineage(self, asset: Asset) -> list[Asset]:
+        """Give the assets from the site down to this one."""
         return [self.assets[pk] for pk in asset.path]
 
 
 def read_logs(machine_ids: Iterable[int], now: datetime) -> list[MachineLog]:
-    """Each machine is read before its events, so they are at least as new as its history version.
+    """Read the log of each machine. For the id of a site or a group, the log has the stops on it and above it.
 
-    The id of a site or group gives its log as one thing: the stops on it and above it.
+    Each machine is read before its events, so the events are at least as new as its history version.
     """
     equipment = list(Asset.objects.of_machines(machine_ids).order_by("pk"))
     if not equipment:
         return []
     machines = [asset for asset in equipment if asset.machine_id is None]
-    above = Asset.objects.in_bulk({pk for machine in machines for pk in machine.ancestor_ids})
-    sites = Site.objects.select_related("root").prefetch_related("spans", "holidays")
-    sites_by_id = sites.in_bulk({machine.site_id for machine in machines})
-
-    parts = defaultdict(list)
+    above = _assets_above(machines)
+    site_ids = {machine.site_id for machine in machines}
+    sites = Site.objects.select_related("root").prefetch_related("spans", "holidays").in_bulk(site_ids)
+    equipment_ids = [asset.pk for asset in equipment]
+    stops = _stops_by_asset(Event.objects.filter(asset__in=[*above, *equipment_ids]))
+    readings = _readings_by_machine(machines)
+    own_assets: dict[int, dict[int, Asset]] = defaultdict(dict)
     for asset in equipment:
-        parts[asset.machine_id or asset.pk].append(asset)
-    stops = _stops_by_asset(Event.objects.filter(asset__in=[*above, *(asset.pk for asset in equipment)]))
-    readings = defaultdict(list)
-    for machine_id, at, hours, new_meter in MeterReading.objects.filter(machine__in=machines).values_list(
-        "machine", "at", "hours", "new_meter"
-    ):
-        readings[machine_id].append(Reading(at.timestamp(), hours, new_meter))
+        own_assets[asset.machine_id or asset.pk][asset.pk] = asset
 
     logs = []
     for machine in machines:
-        site = sites_by_id[machine.site_id]
-        assets = {pk: above[pk] for pk in machine.ancestor_ids} | {
-            part.pk: part for part in parts[machine.pk]
-        }
-        own_stops = sorted(
-            (stop for pk in assets for stop in stops[pk]), key=lambda stop: (stop.start, stop[0])
-        )
-        # An event may start a moment after now, by the clock of the phone that logged it.
-        until = max([now.timestamp() // 1, *(stop.start for stop in own_stops[-1:])])
-        spans, kept_up = _spans_until(site, until)
-        calendar = site.calendar(inherited("calendar", [assets[pk] for pk in machine.path]))
-        logs.append(
-            MachineLog(
-                machine, site, assets, calendar, own_stops, readings[machine.pk], spans, kept_up, until
-            )
-        )
+        assets = {pk: above[pk] for pk in machine.ancestor_ids} | own_assets[machine.pk]
+        logs.append(_log_of(machine, sites[machine.site_id], assets, stops, readings[machine.pk], now))
     return logs
+
+
+def _log_of(
+    machine: Asset,
+    site: Site,
+    assets: dict[int, Asset],
+    stops_by_asset: defaultdict[int, list[Stop]],
+    readings: list[Reading],
+    now: datetime,
+) -> MachineLog:
+    stops = []
+    for asset_id in assets:
+        stops += stops_by_asset[asset_id]
+    stops.sort(key=attrgetter("start", "event_id"))
+
+    until = now.timestamp() // 1
+    if stops:
+        # An event may start a moment after now, by the clock of the phone that logged it.
+        until = max(until, stops[-1].start)
+    spans = _spans_until(site, until)
+    kept_up = False
+    if spans:
+        _start, last_end = spans[-1]
+        kept_up = last_end == until
+    lineage = [assets[pk] for pk in machine.path]
+    calendar = site.calendar(inherited("calendar", lineage))
+    return MachineLog(machine, site, assets, calendar, stops, readings, spans, kept_up, until)
+
+
+def _assets_above(machines: list[Asset]) -> dict[int, Asset]:
+    ids = set()
+    for machine in machines:
+        ids.update(machine.ancestor_ids)
+    return Asset.objects.in_bulk(ids)
+
+
+def _readings_by_machine(machines: list[Asset]) -> defaultdict[int, list[Reading]]:
+    rows = MeterReading.objects.filter(machine__in=machines).values_list(
+        "machine", "at", "hours", "new_meter"
+    )
+    readings = defaultdict(list)
+    for machine_id, at, hours, new_meter in rows:
+        readings[machine_id].append(Reading(at.timestamp(), hours, new_meter))
+    return readings
 
 
 def _stops_by_asset(events: QuerySet[Event]) -> defaultdict[int, list[Stop]]:
     def seconds(field: str) -> Func:
         return Func(Value("epoch"), field, function="date_part", output_field=FloatField())
 
-    stops = defaultdict(list)
-    for row in events.filter(withdrawn=False).values_list(
+    rows = events.filter(withdrawn=False).values_list(
         "pk",
         "asset",
         "kind",
@@ -119,15 +150,18 @@ def _stops_by_asset(events: QuerySet[Event]) -> defaultdict[int, list[Stop]]:
         "still_down",
         "failure_mode",
         Cast("cost", FloatField()),
-    ):
-        stops[row[1]].append(Stop._make(row))
+    )
+    stops = defaultdict(list)
+    for stop in map(Stop._make, rows):
+        stops[stop.asset_id].append(stop)
     return stops
 
 
-def _spans_until(site: Site, now: float) -> tuple[list[tuple[float, float]], bool]:
-    spans = [
-        (span.start.timestamp(), min(span.end.timestamp(), now) if span.end else now)
-        for span in site.spans.all()
-        if span.start.timestamp() <= now
-    ]
-    return spans, bool(spans) and spans[-1][1] == now
+def _spans_until(site: Site, now: float) -> list[tuple[float, float]]:
+    spans = []
+    for span in site.spans.all():
+        start = span.start.timestamp()
+        end = min(span.end.timestamp(), now) if span.end else now
+        if start <= now:
+            spans.append((start, end))
+    return spans

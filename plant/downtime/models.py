@@ -1,5 +1,8 @@
+"""Events, with their failure modes and photos, and the record of each bulk change."""
+
+from collections.abc import Mapping
 from datetime import datetime, timedelta
-from typing import Any, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
@@ -17,22 +20,26 @@ from plant.history.tracking import Editable, tracked
 from plant.pages import formats
 
 from . import details
+from .differences import EventDifferences, StoredValue, read_differences
 
 LONGEST_STOP_HOURS = details.LONGEST_STOP_HOURS
 LENGTH = F("end") - F("start")
+# New values for an event, by field name. No TypedDict can list the fields, because the model declares them.
+Changes: TypeAlias = dict[str, Any]
 
 
 class Kind(models.TextChoices):
-    """Every kind stops the clock, unless the machine ran on."""
+    """What an event was. Every kind stops the operating clock, unless the machine ran on."""
 
     BREAKDOWN = "breakdown", _("Breakdown")  # a failure, which makes the asset new
-    RENEWAL = "renewal", _("Renewal")  # makes it and everything under it new
+    RENEWAL = "renewal", _("Renewal")  # a planned job that makes the asset and everything under it new
     PLANNED = "planned", _("Planned stop")
     OTHER = "other", _("Other stop")
 
 
 class FailureModeQuerySet(BySite["FailureMode"]):
     def in_use(self) -> Self:
+        """Leave out the modes that were merged into another."""
         return self.filter(merged_into=None)
 
 
@@ -42,6 +49,7 @@ class FailureMode(Editable):
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="+", editable=False)
     name = models.CharField(_("name"), max_length=200)
+    # The name without differences of case or spacing.
     key = models.TextField(editable=False)
     merged_into = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("merged into")
@@ -59,10 +67,11 @@ class FailureMode(Editable):
 
 class EventQuerySet(BySite["Event"]):
     def counted(self) -> Self:
+        """Leave out the withdrawn events, which count in no figure."""
         return self.filter(withdrawn=False)
 
     def within(self, top: Asset) -> Self:
-        """On `top`, or on something under it."""
+        """Keep the events on `top`, or on an asset under it."""
         if top.parent_id is None:
             return self.filter(site=top.site_id)
         return self.filter(asset__in=Asset.objects.within(top))
@@ -74,12 +83,16 @@ class EventQuerySet(BySite["Event"]):
         return self.alias(length=LENGTH).filter(length__gt=length)
 
     def for_listing(self) -> Self:
+        """Put the newest first, and fetch what a table of events shows."""
         return self.select_related("site", "asset__machine", "failure_mode").order_by("-start", "-pk")
 
 
 @tracked(exclude=["submission", "fingerprint"])
 class Event(Editable):
-    """A stop. With no end it is either still down or of unknown length, which are different things."""
+    """A stop of an asset.
+
+    An event without an end is either still down, or over but of unknown length. `still_down` tells which.
+    """
 
     site = models.ForeignKey(Site, models.PROTECT, related_name="events", editable=False, db_index=False)
     asset = models.ForeignKey(
@@ -171,9 +184,9 @@ class Event(Editable):
 
     withdrawn = models.BooleanField(_("withdrawn"), default=False)
     withdrawal_reason = models.CharField(_("reason for withdrawing"), max_length=500, blank=True)
-    # Names the submission that made it, so that sending that again adds nothing.
+    # Identifies the form or request that made it, so that sending the same one again adds nothing.
     submission = models.CharField(max_length=64, blank=True, editable=False)
-    # Of the row that it was imported from, so that the row is known again after the event has been corrected.
+    # A hash of the row that it was imported from, by which that row is recognised even after a correction.
     fingerprint = models.BigIntegerField(null=True, blank=True, editable=False)
 
     objects = EventQuerySet.as_manager()
@@ -218,7 +231,9 @@ class Event(Editable):
 
     @property
     def start_text(self) -> str:
-        return (formats.day if self.date_only else formats.moment)(self.start, self.site.zone)
+        if self.date_only:
+            return formats.day(self.start, self.site.zone)
+        return formats.moment(self.start, self.site.zone)
 
 
 # An event's details by name, in the order in which forms, pages and exports have them.
@@ -231,7 +246,7 @@ def _hours(start: datetime, end: datetime) -> float:
 
 @tracked(exclude=["image", "thumbnail", "digest"])
 class Photo(models.Model):
-    """Kept in the database, so that every host sees it and a backup has it."""
+    """A photo of an event. It is kept in the database, so that every server sees it and a backup has it."""
 
     site = models.ForeignKey(Site, models.CASCADE, related_name="+", editable=False)
     event = models.ForeignKey(Event, models.CASCADE, related_name="photos", verbose_name=_("event"))
@@ -266,10 +281,10 @@ class BulkChange(models.Model):
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     made = models.DateTimeField(default=timezone.now)
     site_ids = ArrayField(models.BigIntegerField())
-    # What was set, by field. An asset is there by its name.
+    # The values that were set, by field. An asset is given by its name. `new_values` reads it.
     asked = models.JSONField()
     count = models.PositiveIntegerField()
-    # Pairs of an event's id and its `taking_back.Differences`.
+    # A list of `EventDifferences`. `corrected_events` reads it.
     corrections = models.JSONField()
     added_asset_ids = ArrayField(models.BigIntegerField(), default=list)
     added_mode_ids = ArrayField(models.BigIntegerField(), default=list)
@@ -290,22 +305,41 @@ class BulkChange(models.Model):
         return reverse("bulk-change", args=[self.pk])
 
     @property
-    def new_values(self) -> list[tuple[str, str]]:
-        """What was set, as labels and values in the reader's language."""
-        labels = {field.name: field.verbose_name for field in Event._meta.fields}
-        labels |= {"component": _("Component"), "hours": _("Length")}
-        shown = []
-        for name, label in labels.items():
-            if name in self.asked and (name != "withdrawal_reason" or self.asked[name]):
-                shown.append((str(capfirst(label)), str(_in_words(name, self.asked[name]))))
-        return shown
+    def corrected_events(self) -> list[EventDifferences]:
+        return [EventDifferences(event_id, read_differences(stored)) for event_id, stored in self.corrections]
+
+    @property
+    def new_values(self) -> list["NewValue"]:
+        return describe_values(self.asked)
 
 
-def _in_words(name: str, value: Any) -> Any:
+class NewValue(NamedTuple):
+    """A value that a bulk change sets, in the reader's language."""
+
+    label: str
+    text: str
+
+
+def describe_values(asked: Mapping[str, StoredValue]) -> list[NewValue]:
+    """Put the values of a bulk change into words, in the order of an event's fields."""
+    labels = {field.name: field.verbose_name for field in Event._meta.fields}
+    labels |= {"component": _("Component"), "hours": _("Length")}
+    if not asked.get("withdrawal_reason"):
+        del labels["withdrawal_reason"]
+    described = []
+    for name, label in labels.items():
+        if name in asked:
+            described.append(NewValue(str(capfirst(label)), _in_words(name, asked[name])))
+    return described
+
+
+def _in_words(name: str, value: StoredValue) -> str:
     if name == "kind":
-        return Kind(value).label
+        return str(Kind(str(value)).label)
     if isinstance(value, bool):
-        return _("yes") if value else _("no")
-    if value in (None, ""):
-        return _("none")
-    return formats.hours(value) if name == "hours" else value
+        return str(_("yes") if value else _("no"))
+    if value is None or value == "":
+        return str(_("none"))
+    if name == "hours":
+        return formats.hours(float(value))
+    return str(value)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from .pages import events, mending, modes, shop_floor
+from .pages import bulk_changes, events, modes, shop_floor
 
 urlpatterns = [
     path("", events.event_list, name="events"),
@@ -12,10 +12,10 @@ urlpatterns = [
     path("modes/", modes.mode_list, name="modes"),
     path("modes/offered/", modes.mode_suggestions, name="mode-suggestions"),
     path("modes/<int:pk>/", modes.edit_mode, name="mode-edit"),
-    path("change/", mending.mend, name="event-mend"),
-    path("changes/", mending.change_list, name="bulk-changes"),
-    path("changes/<int:pk>/", mending.change_page, name="bulk-change"),
-    path("changes/<int:pk>/undo/", mending.undo, name="bulk-change-undo"),
+    path("change/", bulk_changes.change_events, name="event-mend"),
+    path("changes/", bulk_changes.change_list, name="bulk-changes"),
+    path("changes/<int:pk>/", bulk_changes.change_page, name="bulk-change"),
+    path("changes/<int:pk>/undo/", bulk_changes.undo, name="bulk-change-undo"),
     path("<int:pk>/", events.event_page, name="event"),
     path("<int:pk>/edit/", events.correct, name="event-edit"),
     path("<int:pk>/close/", events.close, name="event-close"),

@@ -1,6 +1,8 @@
+"""The API's routes for single events. The docstrings of the routes appear in the OpenAPI schema."""
+
 import hashlib
 from collections.abc import Callable
-from datetime import date, datetime, timedelta, tzinfo
+from datetime import date
 from typing import Any, Literal
 
 from django.core.exceptions import ValidationError
@@ -12,25 +14,39 @@ from pydantic import model_validator
 from plant.accounts.access import SignedIn
 from plant.api.auth import engineers
 from plant.api.errors import REFUSALS, Refusal
-from plant.api.types import Id, Input, Number, Paging, Text, When, instant_of, local
+from plant.api.types import Id, Input, Number, Paging, Text, When, local
 from plant.assets.api import assets_of
 from plant.assets.names import key_of
 from plant.assets.services.spans import RecordsGapError
 from plant.assets.signals import lock_site
 from plant.downtime.filters import in_period
-from plant.downtime.models import DETAILS, LONGEST_STOP_HOURS, Event, EventQuerySet
+from plant.downtime.models import DETAILS, LONGEST_STOP_HOURS, Changes, Event, EventQuerySet
 from plant.downtime.services import events
 
-from .details import giving_details, taking_details, value_to_store
+from .details import giving_details, taking_details
+from .values import service_values
 
 router = Router(tags=["Events"])
 KindName = Literal["breakdown", "renewal", "planned", "other"]
 WITHDRAWN_BY_API = "Withdrawn through the API"
+# The fields that release 1.0.0 took. They are part of every stored Idempotency-Key.
 FIELDS_OF_FIRST_RELEASE = (
-    *("asset", "kind", "start", "end", "hours", "still_down", "failure_mode", "records_kept"),
-    *("description", "cause", "action", "cost", "crew_size", "waiting_hours"),
+    "asset",
+    "kind",
+    "start",
+    "end",
+    "hours",
+    "still_down",
+    "failure_mode",
+    "records_kept",
+    "description",
+    "cause",
+    "action",
+    "cost",
+    "crew_size",
+    "waiting_hours",
 )
-ONLY_READ = ("id", "site", "tag", "ticket_closed")
+READ_ONLY_FIELDS = ("id", "site", "tag", "ticket_closed")
 
 
 @giving_details
@@ -83,7 +99,7 @@ class EventFields(Input):
     failure_mode: Text | None = None
 
 
-class EventDetails(EventFields):
+class _OneEvent(EventFields):
     records_kept: bool | None = Field(
         None,
         description="For an event outside the site's records: whether every stop in between was logged. "
@@ -91,12 +107,12 @@ class EventDetails(EventFields):
     )
 
 
-class EventIn(EventDetails):
+class EventIn(_OneEvent):
     asset: Id
     start: When
 
 
-class EventChanges(EventDetails):
+class EventChanges(_OneEvent):
     asset: Id = 1
     start: When = None
     version: Id | None = Field(
@@ -105,53 +121,56 @@ class EventChanges(EventDetails):
 
     @model_validator(mode="before")
     @classmethod
-    def without_what_is_only_read(cls, values: Any) -> Any:
-        """So that an event can be fetched, changed and sent back whole."""
-        return (
-            {name: value for name, value in values.items() if name not in ONLY_READ}
-            if isinstance(values, dict)
-            else values
-        )
+    def without_read_only_fields(cls, values: Any) -> Any:
+        """Ignore these fields, so that an event can be fetched, changed and sent back whole."""
+        if not isinstance(values, dict):
+            return values
+        return {name: value for name, value in values.items() if name not in READ_ONLY_FIELDS}
 
 
-def _events(request: SignedIn) -> EventQuerySet:
+def _visible_events(request: SignedIn) -> EventQuerySet:
     return Event.objects.visible_to(request.user).counted().for_listing().select_related("site__root")
 
 
-def _event(event: Event) -> dict[str, Any]:
+def _event_out(event: Event) -> dict[str, object]:
+    """Give the fields of `EventOut`."""
     zone = event.site.zone
-    plain = ("id", "kind", "hours", "still_down", "ran_on", "version", *DETAILS)
-    return {
-        **{name: getattr(event, name) for name in plain},
+    fields = {
+        "id": event.pk,
         "site": event.site.asset.tag,
         "asset": event.asset_id,
         "tag": event.asset.tag,
-        "start": event.start.astimezone(zone).date().isoformat()
-        if event.date_only
-        else local(event.start, zone),
-        "end": None if event.date_only else local(event.end, zone),
+        "kind": event.kind,
+        "start": local(event.start, zone),
+        "end": local(event.end, zone),
+        "hours": event.hours,
+        "still_down": event.still_down,
+        "ran_on": event.ran_on,
         "ticket_closed": local(event.ticket_closed, zone),
         "failure_mode": event.failure_mode.name if event.failure_mode else None,
+        "version": event.version,
     }
+    if event.date_only:
+        fields["start"] = event.start.astimezone(zone).date().isoformat()
+        fields["end"] = None
+    return fields | {name: getattr(event, name) for name in DETAILS}
 
 
 @router.get("/events", response={200: Events, **REFUSALS})
 def list_events(request: SignedIn, wanted: Query[EventFilter]) -> Any:
     """The newest first."""
-    events = in_period(_events(request), wanted.since, wanted.until)
+    events = in_period(_visible_events(request), wanted.since, wanted.until)
     if wanted.asset:
         events = events.within(get_object_or_404(assets_of(request), pk=wanted.asset))
     if wanted.site:
         events = events.filter(site__root__key=key_of(wanted.site))
-    return wanted.page(
-        events.filter(**wanted.model_dump(include={"kind", "still_down", "ran_on"}, exclude_none=True)),
-        _event,
-    )
+    exact_matches = wanted.model_dump(include={"kind", "still_down", "ran_on"}, exclude_none=True)
+    return wanted.page(events.filter(**exact_matches), _event_out)
 
 
 @router.get("/events/{id}", response={200: EventOut, **REFUSALS})
 def get_event(request: SignedIn, id: int) -> Any:
-    return _event(get_object_or_404(_events(request), pk=id))
+    return _event_out(get_object_or_404(_visible_events(request), pk=id))
 
 
 @router.post("/events", response={201: EventOut, **REFUSALS}, auth=engineers)
@@ -163,67 +182,29 @@ def log_event(request: SignedIn, body: EventIn, key: str = Header("", alias="Ide
         if key:
             lock_site(asset.site_id)
             values["submission"] = _submission(f"{request.user.pk} {key}", body)
-        event = _minding_gaps(events.log_event, values)
-    return Status(201, _event(event))
+        event = _leaving_gaps_out(events.log_event, values)
+    return Status(201, _event_out(event))
 
 
 @router.patch("/events/{id}", response={200: EventOut, 409: Refusal, **REFUSALS}, auth=engineers)
 def correct_event(request: SignedIn, id: int, body: EventChanges) -> Any:
     """Changes the fields that are sent. Giving an end closes a stop that is still down."""
-    event = get_object_or_404(_events(request), pk=id)
+    event = get_object_or_404(_visible_events(request), pk=id)
     values = service_values(body.model_dump(exclude_unset=True), event.site.zone, event)
     if "asset" in values:
         values["asset"] = get_object_or_404(assets_of(request), pk=values["asset"])
-    return _event(_minding_gaps(events.correct_event, {**values, "event": event}))
+    return _event_out(_leaving_gaps_out(events.correct_event, {**values, "event": event}))
 
 
 @router.delete("/events/{id}", response={204: None, **REFUSALS}, auth=engineers)
 def withdraw_event(request: SignedIn, id: int) -> Any:
     """Takes the event out of every figure. It stays in the change history, and can be put back in the log."""
-    events.withdraw_event(event=get_object_or_404(_events(request), pk=id), reason=WITHDRAWN_BY_API)
+    events.withdraw_event(event=get_object_or_404(_visible_events(request), pk=id), reason=WITHDRAWN_BY_API)
     return Status(204, None)
 
 
-def service_values(sent: dict[str, Any], zone: tzinfo, stored: Event | None) -> dict[str, Any]:
-    """The arguments for a service."""
-    values = dict(sent)
-    if "failure_mode" in sent:
-        values["failure_mode"] = sent["failure_mode"] or ""
-    for name in sent.keys() & DETAILS.keys():
-        values[name] = value_to_store(DETAILS[name], sent[name])
-    if "start" in sent:
-        values.update(
-            start=instant_of(sent["start"], zone, "start"), date_only=not isinstance(sent["start"], datetime)
-        )
-    known = {**(vars(stored) if stored else {}), **values}
-    start, date_only = known["start"], known["date_only"]
-
-    hours = values.pop("hours", None)
-    if sent.get("end") is not None:
-        if date_only or not isinstance(sent["end"], datetime):
-            raise ValidationError(
-                {"end": "An end needs a time of day, and so does the start. Without them, give hours."}
-            )
-        values["end"] = instant_of(sent["end"], zone, "end", after=start)
-        # An event that is sent back whole still has its old hours beside a new end.
-        if hours not in (None, stored and stored.hours) and abs(
-            values["end"] - events.end_after(start, hours)
-        ) > timedelta(minutes=1):
-            raise ValidationError({"hours": "That is not the end minus the start. Send only one of the two."})
-    elif "hours" in sent:
-        values["end"] = None if hours is None else events.end_after(start, hours)
-    elif stored and "end" not in sent and (date_only or stored.date_only) and stored.hours is not None:
-        values["end"] = events.end_after(start, stored.hours)
-
-    if stored and values.get("end") and "still_down" not in sent:
-        values["still_down"] = False
-    elif stored and sent.get("still_down") and not sent.keys() & {"end", "hours"}:
-        values["end"] = None
-    return values
-
-
-def _minding_gaps(service: Callable[..., Event], values: dict[str, Any]) -> Event:
-    """No one can be asked, so time that may have no records is left out."""
+def _leaving_gaps_out(service: Callable[..., Event], values: Changes) -> Event:
+    """A program cannot be asked about a gap in the records, so that time is taken to have none."""
     try:
         return service(**values)
     except RecordsGapError:
@@ -231,13 +212,19 @@ def _minding_gaps(service: Callable[..., Event], values: dict[str, Any]) -> Even
 
 
 def _submission(key: str, body: EventIn) -> str:
-    # A key that an earlier release stored must still match its repeats, so a later field counts only when it is used.
+    """Join a hash of the key to a hash of the request, and refuse a key that came with another request before."""
+    # A field that is newer than 1.0.0 counts only when it is used, so that the keys stored earlier still match.
     used = body.model_dump(exclude_defaults=True)
     fields = body.model_dump(include={*FIELDS_OF_FIRST_RELEASE, *used})
-    of_key, of_body = (hashlib.sha256(text.encode()).hexdigest()[:32] for text in (key, repr(fields)))
-    earlier = Event.objects.exclude(submission="").filter(
-        submission__range=(of_key + "0" * 32, of_key + "f" * 32)
-    )
-    if earlier.exclude(submission=of_key + of_body).exists():
+    key_hash = _short_hash(key)
+    submission = key_hash + _short_hash(repr(fields))
+
+    first, last = key_hash + "0" * 32, key_hash + "f" * 32
+    with_this_key = Event.objects.exclude(submission="").filter(submission__range=(first, last))
+    if with_this_key.exclude(submission=submission).exists():
         raise ValidationError({"Idempotency-Key": "This key was used before, for another event."})
-    return of_key + of_body
+    return submission
+
+
+def _short_hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]

@@ -1,3 +1,5 @@
+"""The log, an event's page, and the forms that log, correct, close and withdraw one event."""
+
 from django.contrib import messages
 from django.db import transaction
 from django.db.models import BigIntegerField, Subquery
@@ -23,7 +25,9 @@ from plant.pages.paging import page_of
 
 from .forms import CloseForm, EventForm, WithdrawForm
 
+# A browser keeps an unsaved form this long.
 DRAFT_SECONDS = 48 * 3600
+MAX_CHANGES_SHOWN = 100
 
 
 def _event(request: SignedIn, pk: int) -> Event:
@@ -31,6 +35,7 @@ def _event(request: SignedIn, pk: int) -> Event:
 
 
 def event_list(request: SignedIn) -> HttpResponseBase:
+    """Show the log, or export it."""
     filters = EventFilter(request.GET, user=request.user)
     if wants_export(request):
         return export(request, "events", EVENT_COLUMNS, event_rows(filters.events()))
@@ -41,18 +46,15 @@ def event_list(request: SignedIn) -> HttpResponseBase:
 
 def event_page(request: SignedIn, pk: int) -> HttpResponse:
     event = _event(request, pk)
-    changes = describe(list(newest_first(states_of(Event, pgh_obj=event))[:100]))
-    return render(
-        request,
-        "downtime/event.html",
-        {
-            "event": event,
-            "main_details": _filled_details(event, main=True),
-            "more_details": _filled_details(event, main=False),
-            "changes": changes,
-            "photos": event.photos.order_by("pk").values_list("pk", flat=True),
-        },
-    )
+    changes = describe(list(newest_first(states_of(Event, pgh_obj=event))[:MAX_CHANGES_SHOWN]))
+    context = {
+        "event": event,
+        "main_details": _filled_details(event, main=True),
+        "more_details": _filled_details(event, main=False),
+        "changes": changes,
+        "photos": event.photos.order_by("pk").values_list("pk", flat=True),
+    }
+    return render(request, "downtime/event.html", context)
 
 
 def _filled_details(event: Event, *, main: bool) -> list[tuple[str, str]]:
@@ -67,17 +69,17 @@ def _filled_details(event: Event, *, main: bool) -> list[tuple[str, str]]:
 
 @for_engineers
 def log(request: SignedIn) -> HttpResponse:
+    """Show and save the form for a new event."""
     assets = Asset.objects.visible_to(request.user)
-    form = EventForm(
-        posted(request), request.FILES or None, user=request.user, asset=_on_the_label(request, assets)
-    )
+    asset = _asset_in_address(request, assets)
+    form = EventForm(posted(request), request.FILES or None, user=request.user, asset=asset)
     if form.is_valid():
         with form.reporting():
             with transaction.atomic():
                 event = events.log_event(**form.new_event())
                 add_photos(event=event, pictures=form.pictures)
             response = _saved(request, event)
-            # Tells the browser which draft it can let go of.
+            # The cookie tells the browser which of its drafts is saved, and can be deleted.
             response.set_cookie(
                 "saved",
                 str(form.cleaned_data["submission"]),
@@ -89,8 +91,8 @@ def log(request: SignedIn) -> HttpResponse:
     return render(request, "downtime/form.html", {"form": form, "has_assets": assets.exists()})
 
 
-def _on_the_label(request: SignedIn, assets: AssetQuerySet) -> Asset | None:
-    """A printed label outlives a merge of its asset."""
+def _asset_in_address(request: SignedIn, assets: AssetQuerySet) -> Asset | None:
+    """A printed label may name an asset that has been merged since. It then means the asset that stayed."""
     pk = id_parameter(request, "asset") or 0
     merged_into = FormerTag.objects.filter(former_id=pk).values("asset")
     return assets.filter(pk=Coalesce(Subquery(merged_into), pk, output_field=BigIntegerField())).first()
@@ -111,6 +113,7 @@ def correct(request: SignedIn, pk: int) -> HttpResponse:
 
 @for_engineers
 def close(request: SignedIn, pk: int) -> HttpResponse:
+    """Show and save the form that ends a stop which is still down."""
     event = _event(request, pk)
     if not event.still_down and request.method != "POST":
         messages.info(request, _("This stop has been closed already."))
@@ -118,16 +121,10 @@ def close(request: SignedIn, pk: int) -> HttpResponse:
     form = CloseForm(posted(request), event=event)
     if form.is_valid():
         with form.reporting():
-            return _saved(
-                request, events.correct_event(event=event, records_kept=False, **form.corrections())
-            )
-    return _small_form(
-        request,
-        form,
-        event,
-        _("%(asset)s is running again") % {"asset": event.asset.full_name},
-        _("Close the stop"),
-    )
+            closed = events.correct_event(event=event, records_kept=False, **form.corrections())
+            return _saved(request, closed)
+    title = _("%(asset)s is running again") % {"asset": event.asset.full_name}
+    return _small_form(request, form, event, title, _("Close the stop"))
 
 
 @for_engineers
@@ -146,16 +143,17 @@ def withdraw(request: SignedIn, pk: int) -> HttpResponse:
 @require_POST
 def reinstate(request: SignedIn, pk: int) -> HttpResponse:
     event = _event(request, pk)
-    with actions.reporting(request, _("The event counts again.")):
+    with actions.reporting(request, _("The event is included in the figures again.")):
         events.reinstate_event(event=event)
     return redirect(event)
 
 
 def _saved(request: SignedIn, event: Event) -> HttpResponse:
+    """Say that the event is saved, and go to its asset's page."""
     if event.still_down:
-        done = _("Saved. Close the stop when it is running again.")
+        done = _("Saved. Close the stop when the machine is running again.")
     elif event.end is None:
-        done = _("Saved, with its length unknown. Correct the event if you learn it.")
+        done = _("Saved, with its length unknown. If you find out the length, correct the event.")
     else:
         done = _("Saved. The figures below include it.")
     messages.success(request, done)

@@ -1,3 +1,5 @@
+"""The forms for one event, and for one failure mode."""
+
 import contextlib
 import hashlib
 import uuid
@@ -15,19 +17,26 @@ from plant.accounts.models import User
 from plant.assets.forms.fields import AssetField, WallClock, WallClockField
 from plant.assets.models import Asset
 from plant.assets.services.spans import RecordsGapError
-from plant.downtime.models import DETAILS, LONGEST_STOP_HOURS, Event, FailureMode, Kind
+from plant.downtime.models import DETAILS, LONGEST_STOP_HOURS, Changes, Event, FailureMode, Kind
 from plant.downtime.services.events import end_after
-from plant.downtime.services.photos import PhotosField
 from plant.history.forms import EditForm, RecordForm
 from plant.pages import formats
 from plant.pages.forms import SuggestingInput
+
+from .photo_field import PhotosField
 
 
 def _hours_field(label: Any, **options: Any) -> forms.FloatField:
     return forms.FloatField(label=label, min_value=0, max_value=LONGEST_STOP_HOURS, **options)
 
 
+def is_yes(answer: str) -> bool:
+    return answer == "yes"
+
+
 class EventForm(EditForm):
+    """Logs a new event, or corrects `event`. It has a field for each of the `DETAILS` too."""
+
     submission = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4, required=False)
     asset = AssetField(label=_("What stopped?"))
     kind = forms.ChoiceField(
@@ -55,7 +64,7 @@ class EventForm(EditForm):
             ("yes", _("Yes: count that time as running without a stop")),
             ("no", _("No, or not sure: leave that time out")),
         ],
-        coerce=lambda answer: answer == "yes",
+        coerce=is_yes,
         empty_value=None,
         required=False,
         widget=forms.RadioSelect,
@@ -70,7 +79,7 @@ class EventForm(EditForm):
         event: Event | None = None,
         asset: Asset | None = None,
     ) -> None:
-        super().__init__(data, files, initial=_values_of(event) if event else {"asset": asset})
+        super().__init__(data, files, initial=_initial_values(event) if event else {"asset": asset})
         for name, detail in DETAILS.items():
             self.fields[name] = detail.form_field()
         self.event = event
@@ -91,22 +100,28 @@ class EventForm(EditForm):
 
     @property
     def shows_details(self) -> bool:
+        """Whether the part that folds away starts open, because it has a value or an error."""
         return any(field.value() or field.errors for field in self.detail_fields)
 
     def clean(self) -> dict[str, Any]:
         values = super().clean()
         values["kind"] = values.get("kind") or Kind.BREAKDOWN
-        if not {"asset", "start", "end", "hours"} & set(self.errors):
-            zone = values["asset"].site.zone
-            typed_start, typed_end, hours = values["start"], values["end"], values.pop("hours")
-            values["date_only"] = typed_start.time is None
-            with self._blaming("start"):
-                values["start"] = typed_start.at(zone, stored=self.event.start if self.event else None)
-            if "start" not in self.errors:
-                with self._blaming("end"):
-                    values["end"] = self._end(typed_start, typed_end, hours, zone)
+        if {"asset", "start", "end", "hours"}.isdisjoint(self.errors):
+            self._clean_times()
         self.pictures = values.pop("photos", [])
         return values
+
+    def _clean_times(self) -> None:
+        """Turn the typed clock times, or the hours, into the instants of the start and the end."""
+        values = self.cleaned_data
+        zone = values["asset"].site.zone
+        typed_start, typed_end, hours = values["start"], values["end"], values.pop("hours")
+        values["date_only"] = typed_start.time is None
+        with self._errors_go_to("start"):
+            values["start"] = typed_start.at(zone, stored=self.event.start if self.event else None)
+        if "start" not in self.errors:
+            with self._errors_go_to("end"):
+                values["end"] = self._end(typed_start, typed_end, hours, zone)
 
     def _end(
         self, typed_start: WallClock, typed: WallClock | None, hours: float | None, zone: ZoneInfo
@@ -115,22 +130,18 @@ class EventForm(EditForm):
         if typed is None:
             return None if hours is None else end_after(start, hours)
         if typed_start.time is None:
-            raise ValidationError(_("An end needs the time of the start too. Without that, give the hours."))
+            problem = _("To give an end, enter the time of the start too. Or else give the hours instead.")
+            raise ValidationError(problem)
         if typed.time is None:
             raise ValidationError(_("Enter the time as well, or give the hours instead."))
-        end = WallClock(typed.day or typed_start.day, typed.time).at(
-            zone, stored=self.event.end if self.event else None, after=start
-        )
-        if hours is not None and end >= start and abs(end - end_after(start, hours)) > timedelta(minutes=1):
-            length = formats.hours((end - start) / timedelta(hours=1))
-            raise ValidationError(
-                _("This makes it %(length)s, which is not the hours given. Clear one of the two.")
-                % {"length": length}
-            )
+        stored_end = self.event.end if self.event else None
+        end = WallClock(typed.day or typed_start.day, typed.time).at(zone, stored=stored_end, after=start)
+        if hours is not None and end >= start:
+            _check_hours_agree(hours, start, end)
         return end
 
     @contextlib.contextmanager
-    def _blaming(self, name: str) -> Iterator[None]:
+    def _errors_go_to(self, name: str) -> Iterator[None]:
         try:
             yield
         except ValidationError as error:
@@ -138,51 +149,67 @@ class EventForm(EditForm):
 
     @contextlib.contextmanager
     def reporting(self) -> Iterator[None]:
+        """Show a service's refusal on the form. A gap in the records becomes a question."""
         with super().reporting():
             try:
                 yield
             except RecordsGapError as gap:
-                site = self.cleaned_data["asset"].site
-                self.asks_about_gap = True
-                self["records_kept"].label = _(
-                    "Was every stop at %(site)s logged from %(start)s to %(end)s?"
-                ) % {
-                    "site": site,
-                    "start": formats.day(gap.start, site.zone),
-                    "end": formats.day(gap.end, site.zone),
-                }
-                problem = _("This lies outside the site's records so far. Answer this, and save again.")
+                self._ask_about(gap)
+                problem = _(
+                    "This event is outside the time that the site's records cover. "
+                    "Answer this question, and save again."
+                )
                 raise ValidationError({"records_kept": problem}) from None
 
-    def new_event(self) -> dict[str, Any]:
-        """The arguments of `log_event`. The same form with other answers is another submission."""
-        values = {name: value for name, value in self.cleaned_data.items() if name != "version"}
+    def _ask_about(self, gap: RecordsGapError) -> None:
+        site = self.cleaned_data["asset"].site
+        question = _("Was every stop at %(site)s logged from %(start)s to %(end)s?")
+        start, end = formats.day(gap.start, site.zone), formats.day(gap.end, site.zone)
+        self["records_kept"].label = question % {"site": site, "start": start, "end": end}
+        self.asks_about_gap = True
+
+    def new_event(self) -> Changes:
+        """Give the arguments of `log_event`."""
+        values = dict(self.cleaned_data)
+        del values["version"]
+        if not values["submission"]:
+            return {**values, "submission": ""}
+        # The same form with other answers is another event, so the answers are part of the submission.
         answers = {**values, "asset": values["asset"].pk, "records_kept": None}
-        values["submission"] = (
-            hashlib.sha256(repr(answers).encode()).hexdigest() if values["submission"] else ""
-        )
+        return {**values, "submission": hashlib.sha256(repr(answers).encode()).hexdigest()}
+
+    def corrections(self) -> Changes:
+        """Give the arguments of `correct_event`."""
+        values = dict(self.cleaned_data)
+        del values["submission"]
         return values
 
-    def corrections(self) -> dict[str, Any]:
-        return {name: value for name, value in self.cleaned_data.items() if name != "submission"}
+
+def _check_hours_agree(hours: float, start: datetime, end: datetime) -> None:
+    if abs(end - end_after(start, hours)) > timedelta(minutes=1):
+        problem = _(
+            "This end gives a length of %(length)s, which is not the hours given. Clear the end or the hours."
+        )
+        raise ValidationError(problem % {"length": formats.hours((end - start) / timedelta(hours=1))})
 
 
-def _values_of(event: Event) -> dict[str, Any]:
+def _initial_values(event: Event) -> dict[str, object]:
     zone = event.site.zone
-    kept = ("version", "asset", "kind", "still_down", "ran_on", "failure_mode", *DETAILS)
-    hours = None if event.ran_on else event.hours
-    return {
-        **{name: getattr(event, name) for name in kept},
-        "start": WallClock.of(event.start, zone, date_only=event.date_only),
-        "end": None if event.date_only or event.ran_on else WallClock.of(event.end, zone),
-        "hours": round(hours, 4) if event.date_only and hours is not None else None,
-    }
+    names = ("version", "asset", "kind", "still_down", "ran_on", "failure_mode", *DETAILS)
+    initial = {name: getattr(event, name) for name in names}
+    initial["start"] = WallClock.of(event.start, zone, date_only=event.date_only)
+    initial["end"] = initial["hours"] = None
+    if event.ran_on:
+        return initial
+    if not event.date_only:
+        initial["end"] = WallClock.of(event.end, zone)
+    elif event.hours is not None:
+        initial["hours"] = round(event.hours, 4)
+    return initial
 
 
 class CloseForm(EditForm):
-    """Ends a stop that is still down."""
-
-    field_for = {"end": "hours"}
+    """Ends a stop that is still down. It asks for the end, or for the hours if the start has only a date."""
 
     end = WallClockField(label=_("When was it running again?"), now_button=True)
     hours = _hours_field(_("How many hours was it down?"))
@@ -198,18 +225,20 @@ class CloseForm(EditForm):
         super().__init__(data, initial=initial)
         self.event = event
         self.fields["end"].widget.attrs["data-zone"] = str(zone)
-        del self.fields["end" if event.date_only else "hours"]
-        if not event.date_only:
-            self.field_for = {}
+        if event.date_only:
+            del self.fields["end"]
+            self.field_for = {"end": "hours"}
+        else:
+            del self.fields["hours"]
 
     def clean_end(self) -> datetime:
         typed: WallClock = self.cleaned_data["end"]
         if typed.time is None:
             raise ValidationError(_("Enter the time as well."))
-        # Ended within the minute in which it began: the form shows no seconds.
+        # The form shows no seconds. So an end in the minute of the start is taken to be the start itself.
         return typed.at(self.event.site.zone, stored=self.event.start, after=self.event.start)
 
-    def corrections(self) -> dict[str, Any]:
+    def corrections(self) -> Changes:
         values = {**self.cleaned_data, "still_down": False}
         if "hours" in values:
             values["end"] = end_after(self.event.start, values.pop("hours"))
@@ -220,17 +249,21 @@ class WithdrawForm(EditForm):
     reason = forms.CharField(
         label=_("Why?"),
         max_length=500,
-        help_text=_("It leaves every figure, stays on record, and can be put back."),
+        help_text=_("The event is left out of every figure. It stays on record, and you can put it back."),
     )
 
 
 class ModeForm(RecordForm):
+    """Renames a failure mode, or merges it into another."""
+
     names = ("name",)
     into = forms.ModelChoiceField(
         FailureMode.objects.none(),
         label=_("Or merge it into"),
         required=False,
-        help_text=_("Its events and worksheet rows move there. A merge cannot be undone."),
+        help_text=_(
+            "Its events and worksheet rows move to the mode that you choose. A merge cannot be undone."
+        ),
     )
 
     def __init__(self, data: Any, record: FailureMode) -> None:

@@ -1,3 +1,5 @@
+"""The list of failure modes, and the page that renames or merges one."""
+
 from typing import Any
 
 from django.db.models import Count
@@ -20,6 +22,7 @@ from .forms import ModeForm
 
 
 def mode_suggestions(request: SignedIn) -> JsonResponse:
+    """Give the names that the event form suggests for an asset."""
     asset = get_object_or_404(Asset.objects.visible_to(request.user), pk=id_parameter(request, "asset"))
     return JsonResponse({"items": modes.modes_to_offer(asset)})
 
@@ -34,15 +37,15 @@ def mode_list(request: SignedIn) -> HttpResponseBase:
         .order_by("key", "site")
     )
     if wants_export(request):
-        rows = ((mode.site.asset.tag, mode.name, count) for mode, count in _counted(list(listed)))
+        rows = ((mode.site.asset.tag, mode.name, count) for mode, count in _with_event_counts(list(listed)))
         return export(request, "failure-modes", ["site", "failure_mode", "events"], rows)
     page = page_of(request, listed)
     return render(
-        request, "downtime/modes.html", {"page": page, "rows": _counted(list(page)), "words": words}
+        request, "downtime/modes.html", {"page": page, "rows": _with_event_counts(list(page)), "words": words}
     )
 
 
-def _counted(listed: list[FailureMode]) -> list[tuple[FailureMode, int]]:
+def _with_event_counts(listed: list[FailureMode]) -> list[tuple[FailureMode, int]]:
     events = Event.objects.counted().filter(failure_mode__in=listed)
     counts = dict(events.values_list("failure_mode").annotate(Count("pk")))
     return [(mode, counts.get(mode.pk, 0)) for mode in listed]
@@ -53,7 +56,8 @@ def edit_mode(request: SignedIn, pk: int) -> HttpResponse:
     mode = get_object_or_404(FailureMode.objects.visible_to(request.user).in_use(), pk=pk)
 
     def save(values: dict[str, Any]) -> None:
-        if into := values.pop("into"):
+        into = values.pop("into")
+        if into:
             modes.merge_modes(mode=mode, into=into)
         else:
             modes.rename_mode(mode=mode, **values)

@@ -20,34 +20,32 @@ from plant.accounts.access import SignedIn, for_engineers
 from plant.assets.models import Asset, Level
 from plant.assets.views.tree import visible_asset
 from plant.downtime.models import Photo
+from plant.downtime.services.photos import delete_photo
 from plant.pages.paging import page_of
 
-LABELS_A_PAGE = 105
+LABELS_PER_PAGE = 105
 
 
 def labels(request: SignedIn, pk: int) -> HttpResponse:
+    """Show a sheet of labels to print. Each has a QR code that opens the event form for its asset."""
     top = visible_asset(request, pk)
-    levels = (
-        [Level.MACHINE, Level.COMPONENT]
-        if top.is_equipment or "components" in request.GET
-        else [Level.MACHINE]
-    )
-    assets = (
-        Asset.objects.within(top)
-        .in_service()
-        .filter(level__in=levels)
-        .select_related("machine")
-        .order_by("key")
-    )
-    page = page_of(request, assets, size=LABELS_A_PAGE)
-    address = (settings.PUBLIC_URL or request.build_absolute_uri("/").rstrip("/")) + reverse("event-add")
-    codes = [
-        (asset, mark_safe(segno.make_qr(f"{address}?asset={asset.pk}", error="q").svg_inline(omitsize=True)))
-        for asset in page
-    ]
+    levels = [Level.MACHINE]
+    if top.is_equipment or "components" in request.GET:
+        levels.append(Level.COMPONENT)
+    assets = Asset.objects.within(top).in_service().filter(level__in=levels)
+    page = page_of(request, assets.select_related("machine").order_by("key"), size=LABELS_PER_PAGE)
+
+    server = settings.PUBLIC_URL or request.build_absolute_uri("/").rstrip("/")
+    address = server + reverse("event-add")
+    codes = [(asset, _qr_code(f"{address}?asset={asset.pk}")) for asset in page]
     is_local = urlsplit(address).hostname in ("localhost", "127.0.0.1", "::1")
     context = {"asset": top, "page": page, "codes": codes, "address": address, "is_local": is_local}
     return render(request, "downtime/labels.html", context)
+
+
+def _qr_code(address: str) -> str:
+    """At the error level "q", a code can still be read when a quarter of it is dirty."""
+    return mark_safe(segno.make_qr(address, error="q").svg_inline(omitsize=True))
 
 
 def photo(request: SignedIn, pk: int) -> HttpResponse:
@@ -62,7 +60,7 @@ def photo(request: SignedIn, pk: int) -> HttpResponse:
 @require_POST
 def remove_photo(request: SignedIn, pk: int) -> HttpResponse:
     stored = get_object_or_404(Photo.objects.visible_to(request.user).only("event"), pk=pk)
-    stored.delete()
+    delete_photo(photo=stored)
     messages.success(request, _("Deleted."))
     return redirect(stored.event)
 
@@ -70,5 +68,5 @@ def remove_photo(request: SignedIn, pk: int) -> HttpResponse:
 @login_not_required
 @never_cache
 def ready(request: HttpRequest) -> JsonResponse:
-    """Signing in again changes the token that a form needs."""
+    """Tell the event form whether its user is still signed in. It gives the CSRF token, which a sign-in changes."""
     return JsonResponse({"token": get_token(request) if request.user.is_authenticated else None})

@@ -1,9 +1,8 @@
-"""Corrects thousands of events in one go, with the checks that correcting one of them has."""
+"""Corrects thousands of events at once, with the same checks as for one event, but in a few queries."""
 
-import bisect
 import copy
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, tzinfo
 from typing import Any
@@ -14,24 +13,35 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset, Site
-from plant.assets.names import key_of, tidy
-from plant.assets.services.spans import LONG_SILENCE, cover_event
 from plant.assets.signals import lock_site, touch, touching_once
-from plant.downtime.models import Event, FailureMode
+from plant.downtime.differences import EventDifferences, differences_between
+from plant.downtime.models import Changes, Event, FailureMode
 from plant.history.bulk import update_many
 from plant.history.tracking import ConflictError, check_fields
 
-from .events import TIMING, check_not_down_already, check_same_site, check_timing, check_waiting, stretch_of
-from .modes import mode_named
+from .coverage import cover_events
+from .modes import mode_named, unsaved_mode
 from .ran_on import with_fitting_times
+from .validation import (
+    FIELDS_THAT_MOVE_A_STOP,
+    check_not_down_already,
+    check_same_site,
+    check_timing,
+    check_waiting,
+)
+
+# The failure modes that have been looked up so far, by the id of their site and their name.
+_KnownModes = dict[tuple[int, str], FailureMode | None]
 
 
 @dataclass(frozen=True, slots=True)
 class Correction:
+    """The changes that are asked for in one event."""
+
     event_id: int
-    # By field. An `asset` is an Asset, and a `failure_mode` is a FailureMode, a name, or None.
-    changes: Mapping[str, Any]
-    # If given, the correction is a conflict when the event has moved on.
+    # An `asset` is an Asset. A `failure_mode` is a FailureMode, a name, or None.
+    changes: Changes
+    # If this is given and the event has another version by now, the correction is refused as a conflict.
     version: int | None = None
 
 
@@ -46,11 +56,15 @@ class Corrected:
     @property
     def moves_a_stop(self) -> bool:
         """Whether it puts an event that counts at a time, or on an asset, where it did not count before."""
-        return not self.after.withdrawn and not {*TIMING, "withdrawn"}.isdisjoint(self.fields)
+        return not self.after.withdrawn and not FIELDS_THAT_MOVE_A_STOP.isdisjoint(self.fields)
+
+    def differences(self) -> EventDifferences:
+        """Give what was changed, in the form that is stored for undoing it."""
+        return EventDifferences(self.after.pk, differences_between(self.before, self.after, self.fields))
 
 
 class LockedEvents:
-    """Events with their sites and assets, read in a few queries. Use it inside a transaction."""
+    """Locks the sites of some events, and reads the events and their assets. Use it inside a transaction."""
 
     def __init__(self, event_ids: Iterable[int], *, other_asset_ids: Iterable[int] = ()) -> None:
         events = Event.objects.filter(pk__in=list(event_ids))
@@ -58,51 +72,61 @@ class LockedEvents:
         self.sites: dict[int, Site] = {pk: lock_site(pk) for pk in site_ids}
         self.events: dict[int, Event] = {event.pk: event for event in events}
         self.assets: dict[int, Asset] = {}
-        self.read_assets({*other_asset_ids, *(event.asset_id for event in self.events.values())})
+        own_asset_ids = {event.asset_id for event in self.events.values()}
+        self.read_assets(own_asset_ids.union(other_asset_ids))
         self.now = timezone.now()
 
     def read_assets(self, asset_ids: Iterable[int]) -> None:
-        """Adds these to `assets`, with all that is above them."""
+        """Add these assets to `assets`, with all the assets above them."""
         found = Asset.objects.in_bulk(list(asset_ids))
-        above = {pk for asset in found.values() for pk in asset.ancestor_ids}
+        above = set()
+        for asset in found.values():
+            above.update(asset.ancestor_ids)
         self.assets |= found | Asset.objects.in_bulk(above)
 
-    def lineage(self, asset_id: int) -> list[Asset]:
+    def lineage_after(self, event: Event, changes: Changes) -> list[Asset]:
+        """Give the assets from the site down to the one that the event will be on."""
+        asset_id = changes["asset"].pk if "asset" in changes else event.asset_id
         return [self.assets[pk] for pk in self.assets[asset_id].path]
 
 
 @transaction.atomic
-def correct_events(corrections: Sequence[Correction]) -> list[Corrected]:
-    """All or nothing. Returns those that changed something. A refusal names the event that caused it."""
-    new_assets = {each.changes["asset"].pk for each in corrections if "asset" in each.changes}
-    locked = LockedEvents((each.event_id for each in corrections), other_asset_ids=new_assets)
-    if len({each.event_id for each in corrections}) < len(corrections):
+def correct_events(*, corrections: Sequence[Correction]) -> list[Corrected]:
+    """Make all the corrections or none, and return those that changed something. A refusal names its event."""
+    event_ids = {each.event_id for each in corrections}
+    new_asset_ids = {each.changes["asset"].pk for each in corrections if "asset" in each.changes}
+    locked = LockedEvents(event_ids, other_asset_ids=new_asset_ids)
+    if len(event_ids) < len(corrections):
         raise ValidationError(_("One change cannot correct the same event twice."))
-    modes: dict[tuple[int, str], FailureMode | None] = {}
+    known_modes: _KnownModes = {}
     planned = []
     for correction in corrections:
-        event = locked.events.get(correction.event_id)
-        if event is None:
-            raise ValidationError(_("Someone has deleted this record in the meantime."))
-        try:
-            changes = _with_stored_records(correction.changes, event, locked, modes)
-            asset_id = changes["asset"].pk if "asset" in changes else event.asset_id
-            zone = locked.sites[event.site_id].zone
-            corrected = check_correction(event, changes, locked.lineage(asset_id), zone, locked.now)
-        except ValidationError as error:
-            raise _naming(event, error) from None
-        if corrected and correction.version not in (None, event.version):
-            raise ConflictError(event, correction.version or 0)
+        corrected = _plan(correction, locked, known_modes)
         if corrected:
             planned.append(corrected)
-    store_corrected(planned, locked)
+    store_corrected(planned=planned, locked=locked)
     return planned
 
 
+def _plan(correction: Correction, locked: LockedEvents, known_modes: _KnownModes) -> Corrected | None:
+    event = locked.events.get(correction.event_id)
+    if event is None:
+        raise ValidationError(_("Someone has deleted this record in the meantime."))
+    zone = locked.sites[event.site_id].zone
+    try:
+        changes = _with_stored_records(correction.changes, event, locked, known_modes)
+        corrected = check_correction(event, changes, locked.lineage_after(event, changes), zone, locked.now)
+    except ValidationError as error:
+        raise _naming_the_event(event, error) from None
+    if corrected and correction.version is not None and correction.version != event.version:
+        raise ConflictError(event, correction.version)
+    return corrected
+
+
 def check_correction(
-    event: Event, changes: Mapping[str, Any], lineage: Sequence[Asset], zone: tzinfo, now: datetime
+    event: Event, changes: Changes, lineage: Sequence[Asset], zone: tzinfo, now: datetime
 ) -> Corrected | None:
-    """What the changes would make of the event, or None if they change nothing. It refuses what cannot be.
+    """Work out what the changes would make of the event, and refuse what is impossible. None means no change.
 
     It makes no query, and leaves `event` as it is. `lineage` leads to the asset that the event will be on. That
     asset and the failure mode need not be stored yet. Only storing can tell that an asset is down already.
@@ -111,24 +135,16 @@ def check_correction(
 
 
 def check_values(
-    event: Event, values: Mapping[str, Any], lineage: Sequence[Asset], zone: tzinfo, now: datetime
+    event: Event, values: Changes, lineage: Sequence[Asset], zone: tzinfo, now: datetime
 ) -> Corrected | None:
-    """As `check_correction`, but it sets these values and no others."""
-    after, fields = copy.copy(event), []
-    for name, value in values.items():
-        if name == "failure_mode" and isinstance(value, str):
-            value = _unsaved_mode(value)
-        if _differs(event, name, value):
-            # Two times in one zone would be compared and subtracted by the wall clock.
-            setattr(after, name, value.astimezone(UTC) if isinstance(value, datetime) else value)
-            fields.append(name)
-    if not fields:
+    """Do as `check_correction` does, but set exactly these values, and none that would follow from them."""
+    corrected = _with_values(event, values)
+    if not corrected.fields:
         return None
-    after.version += 1
-    corrected = Corrected(event, after, fields)
-    if "asset" in fields:
+    after = corrected.after
+    if "asset" in corrected.fields:
         check_same_site(after.asset, event.site_id)
-    check_fields(after, only=fields)
+    check_fields(after, only=corrected.fields)
     check_waiting(after)
     if corrected.moves_a_stop:
         check_timing(after, lineage, zone, now)
@@ -137,56 +153,69 @@ def check_values(
     return corrected
 
 
-def store_corrected(planned: Sequence[Corrected], locked: LockedEvents) -> None:
-    fields = {name for each in planned for name in each.fields}
-    update_many(Event, [each.after for each in planned], [*sorted(fields), "version"])
-    moved = defaultdict(list)
+def _with_values(event: Event, values: Changes) -> Corrected:
+    after = copy.copy(event)
+    after.version += 1
+    fields = []
+    for name, value in values.items():
+        if name == "failure_mode" and isinstance(value, str):
+            value = unsaved_mode(value)
+        if not _differs(event, name, value):
+            continue
+        if isinstance(value, datetime):
+            # Python compares two times of one zone by the wall clock, which is wrong when the clocks change.
+            value = value.astimezone(UTC)
+        setattr(after, name, value)
+        fields.append(name)
+    return Corrected(event, after, fields)
+
+
+def store_corrected(*, planned: Sequence[Corrected], locked: LockedEvents) -> None:
+    """Store checked corrections in one statement, widen the sites' records, and mark the assets as changed."""
+    fields: set[str] = set()
+    asset_ids: set[int] = set()
     for each in planned:
-        if each.moves_a_stop:
-            moved[each.after.site_id].append(each.after)
-            try:
-                check_not_down_already(each.after)
-            except ValidationError as error:
-                raise _naming(each.before, error) from None
+        fields.update(each.fields)
+        asset_ids.update((each.before.asset_id, each.after.asset_id))
+    update_many(Event, [each.after for each in planned], [*sorted(fields), "version"])
+
+    moved_by_site = defaultdict(list)
+    for each in planned:
+        if not each.moves_a_stop:
+            continue
+        moved_by_site[each.after.site_id].append(each.after)
+        try:
+            check_not_down_already(each.after)
+        except ValidationError as error:
+            raise _naming_the_event(each.before, error) from None
+
     with touching_once():
-        for site_id, events in moved.items():
-            _cover(locked.sites[site_id], events, locked.now)
-        asset_ids = {event.asset_id for each in planned for event in (each.before, each.after)}
-        touch(*(locked.assets[pk] for pk in asset_ids))
+        for site_id, events in moved_by_site.items():
+            cover_events(site=locked.sites[site_id], events=events, now=locked.now)
+        touch(*[locked.assets[pk] for pk in asset_ids])
 
 
 def _with_stored_records(
-    changes: Mapping[str, Any],
-    event: Event,
-    locked: LockedEvents,
-    modes: dict[tuple[int, str], FailureMode | None],
-) -> dict[str, Any]:
-    """With the asset as it is now, and a failure mode in place of its name. `modes` keeps those found so far."""
-    found = dict(changes)
-    if asset := changes.get("asset"):
+    changes: Changes, event: Event, locked: LockedEvents, known_modes: _KnownModes
+) -> Changes:
+    """Replace the asset with the locked one, and the name of a failure mode with the mode."""
+    changes = dict(changes)
+    asset = changes.get("asset")
+    if asset:
         if asset.pk not in locked.assets:
             problem = _("Someone has deleted %(asset)s in the meantime.")
             raise ValidationError({"asset": problem % {"asset": asset}})
-        found["asset"] = locked.assets[asset.pk]
-    if isinstance(name := changes.get("failure_mode"), str):
-        if (event.site_id, name) not in modes:
-            modes[event.site_id, name] = mode_named(locked.sites[event.site_id], name)
-        found["failure_mode"] = modes[event.site_id, name]
-    return found
-
-
-def _unsaved_mode(name: str) -> FailureMode | None:
-    if not tidy(name):
-        return None
-    mode = FailureMode(name=tidy(name), key=key_of(name))
-    try:
-        check_fields(mode)
-    except ValidationError as error:
-        raise ValidationError({"failure_mode": error.messages}) from None
-    return mode
+        changes["asset"] = locked.assets[asset.pk]
+    name = changes.get("failure_mode")
+    if isinstance(name, str):
+        if (event.site_id, name) not in known_modes:
+            known_modes[event.site_id, name] = mode_named(locked.sites[event.site_id], name)
+        changes["failure_mode"] = known_modes[event.site_id, name]
+    return changes
 
 
 def _differs(event: Event, name: str, value: Any) -> bool:
+    """Compare a related record by its id, so that it is not fetched. One that is not stored yet always differs."""
     if name not in ("asset", "failure_mode"):
         return bool(getattr(event, name) != value)
     stored_id = getattr(event, f"{name}_id")
@@ -195,33 +224,10 @@ def _differs(event: Event, name: str, value: Any) -> bool:
     return value.pk is None or value.pk != stored_id
 
 
-def _naming(event: Event, error: ValidationError) -> ValidationError:
+def _naming_the_event(event: Event, error: ValidationError) -> ValidationError:
     by_field = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
     text = _("Event %(number)s (%(event)s): %(reason)s")
     named = {}
     for field, reasons in by_field.items():
         named[field] = text % {"number": event.pk, "event": event, "reason": " ".join(reasons)}
     return ValidationError(named)
-
-
-def _cover(site: Site, events: list[Event], now: datetime) -> None:
-    """Brings the events inside the site's records. Strays that lie near each other get one span, not one each."""
-    spans = list(site.spans.all())
-    span_starts = [span.start for span in spans]
-    stretches: list[tuple[datetime, datetime, bool]] = []
-    last_place = None
-    for event in sorted(events, key=lambda event: event.start):
-        start, end = stretch_of(event, site.zone, now)
-        index = bisect.bisect_right(span_starts, start) - 1
-        span_end = spans[index].end if index >= 0 else None
-        starts_inside = index >= 0 and (span_end is None or start <= span_end)
-        if starts_inside and (span_end is None or (end <= span_end and not event.still_down)):
-            continue
-        if last_place == (index, starts_inside) and start - stretches[-1][1] <= LONG_SILENCE:
-            first, last, still_down = stretches.pop()
-            stretches.append((first, max(last, end), still_down or event.still_down))
-        else:
-            stretches.append((start, end, event.still_down))
-        last_place = (index, starts_inside)
-    for start, end, still_down in stretches:
-        cover_event(site, start, end, still_down=still_down, records_kept=False)

@@ -1,11 +1,10 @@
-"""Photos of an event. Each is drawn anew as a JPEG, so nothing of the upload but its picture is kept."""
+"""Photos of an event. Each is saved again as a new JPEG, so nothing of the upload is kept but its picture."""
 
 import hashlib
 import io
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from django import forms
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -16,7 +15,7 @@ from plant.downtime.models import Event, Photo
 
 MAX_BYTES = 25 * 2**20
 MAX_PIXELS = 110_000_000
-# Other formats cannot be decoded at a reduced size.
+# A JPEG can be decoded at a reduced size. Other formats cannot, so they have this lower limit.
 MAX_PIXELS_DECODED = 30_000_000
 MAX_PER_EVENT = 12
 LONGEST_SIDE, THUMBNAIL_SIDE = 1600, 320
@@ -28,9 +27,10 @@ class Picture(NamedTuple):
 
 
 def picture_in(file: Any) -> Picture:
+    """Read an uploaded file, turn it upright, and shrink it. It refuses a file that is too large or no picture."""
     facts = {"name": file.name, "most": MAX_BYTES // 2**20}
     if file.size > MAX_BYTES:
-        raise ValidationError(_("%(name)s is too large. A photo can have %(most)s MB.") % facts)
+        raise ValidationError(_("%(name)s is too large. A photo can have at most %(most)s MB.") % facts)
     too_large = ValidationError(
         _("%(name)s is too large. A JPEG can have %(jpeg)s megapixels, and another picture %(other)s.")
         % {"name": file.name, "jpeg": MAX_PIXELS // 10**6, "other": MAX_PIXELS_DECODED // 10**6}
@@ -51,37 +51,29 @@ def picture_in(file: Any) -> Picture:
 
 def _jpeg(image: Image.Image, side: int) -> bytes:
     image.thumbnail((side, side))
-    plain, content = Image.new("RGB", image.size, "white"), io.BytesIO()
-    plain.paste(image, mask=image)
-    plain.save(content, "JPEG", quality=82)
+    on_white = Image.new("RGB", image.size, "white")
+    on_white.paste(image, mask=image)
+    content = io.BytesIO()
+    on_white.save(content, "JPEG", quality=82)
     return content.getvalue()
 
 
-class _SeveralFiles(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class PhotosField(forms.Field):
-    widget = _SeveralFiles({"accept": "image/jpeg,image/png,image/webp"})
-
-    def to_python(self, value: Any) -> list[Picture]:
-        if len(value or []) > MAX_PER_EVENT:
-            raise _too_many()
-        return [picture_in(file) for file in value or []]
-
-
-def _too_many() -> ValidationError:
-    return ValidationError(_("An event can have %(most)s photos.") % {"most": MAX_PER_EVENT})
+def check_photo_count(count: int) -> None:
+    if count > MAX_PER_EVENT:
+        raise ValidationError(_("An event can have at most %(most)s photos.") % {"most": MAX_PER_EVENT})
 
 
 @transaction.atomic
 def add_photos(*, event: Event, pictures: Sequence[Picture]) -> None:
-    """One that the event has already is not added again."""
+    """Add photos to an event. A photo that the event has already is not added again."""
     lock_site(event.site_id)
     for picture in pictures:
         digest = hashlib.sha256(picture.image).hexdigest()
-        Photo.objects.get_or_create(
-            event=event, digest=digest, defaults={"site_id": event.site_id, **picture._asdict()}
-        )
-    if pictures and event.photos.count() > MAX_PER_EVENT:
-        raise _too_many()
+        content = {"site_id": event.site_id, "image": picture.image, "thumbnail": picture.thumbnail}
+        Photo.objects.get_or_create(event=event, digest=digest, defaults=content)
+    if pictures:
+        check_photo_count(event.photos.count())
+
+
+def delete_photo(*, photo: Photo) -> None:
+    photo.delete()

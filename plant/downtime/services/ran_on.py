@@ -1,53 +1,75 @@
-"""Keeps an event's times in step with whether the machine ran on. Nothing here makes a query."""
+"""Keeps an event's times in step with whether the machine ran on. Nothing here makes a query.
 
-from collections.abc import Mapping
+An event in which the machine ran on has no length, so its end is its start. If it had a later end, that is kept as
+the time when its ticket was closed, and it becomes the end again if the machine turns out to have stopped.
+"""
+
 from datetime import datetime
-from typing import Any
+from typing import TypedDict, cast
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from plant.downtime.models import Event
+from plant.downtime.models import Changes, Event
 
 
-def with_fitting_times(event: Event, changes: Mapping[str, Any]) -> dict[str, Any]:
-    """`changes`, and what follows from them. `event` is as it stands, or a blank one with only its start."""
-    wanted = {"start": event.start, "date_only": event.date_only, "ran_on": event.ran_on, **changes}
-    if not event.ran_on:
-        return _becoming_ran_on(event, wanted) if wanted["ran_on"] else dict(changes)
+class _Times(TypedDict, total=False):
+    """The changes that matter here. A field that is not being changed has no key."""
 
-    has_length = wanted.get("end") not in (None, wanted["start"])
-    if wanted["ran_on"] and wanted.get("end") == event.end:
-        has_length = False  # only its start was moved
-    if has_length or wanted.get("still_down"):
-        if changes.get("ran_on"):
+    start: datetime
+    end: datetime | None
+    date_only: bool
+    still_down: bool
+    ran_on: bool
+    ticket_closed: datetime | None
+
+
+def with_fitting_times(event: Event, changes: Changes) -> Changes:
+    """Add to `changes` what follows from them. `event` is the stored one, or a blank one with only its start."""
+    asked = cast(_Times, changes)
+    if event.ran_on:
+        return {**changes, **_after_running_on(event, asked)}
+    if asked.get("ran_on"):
+        return {**changes, **_becoming_ran_on(event, asked)}
+    return dict(changes)
+
+
+def _after_running_on(event: Event, asked: _Times) -> _Times:
+    """For an event that is stored as one in which the machine ran on."""
+    start = asked.get("start", event.start)
+    still_ran_on = asked.get("ran_on", True)
+    only_start_moved = still_ran_on and asked.get("end") == event.end
+    gets_a_length = asked.get("end") not in (None, start) and not only_start_moved
+    if gets_a_length or asked.get("still_down"):
+        if asked.get("ran_on"):
             raise _contradiction()
-        return {**changes, "ran_on": False}
-    if wanted["ran_on"]:
-        return {**changes, "end": wanted["start"]}
-    return _becoming_a_stop(event, wanted)
+        return {"ran_on": False}
+    if still_ran_on:
+        return {"end": start}
+    return _becoming_a_stop(event, asked)
 
 
-def _becoming_ran_on(event: Event, wanted: dict[str, Any]) -> dict[str, Any]:
-    """What was taken for the end of the stop is kept as the time when its ticket was closed."""
-    if wanted.get("still_down") and not event.still_down:
+def _becoming_ran_on(event: Event, asked: _Times) -> _Times:
+    if asked.get("still_down") and not event.still_down:
         raise _contradiction()
-    closed: datetime | None = wanted.get("ticket_closed", event.ticket_closed)
-    end = wanted.get("end") or event.end
-    # With only a date, the end is no time of day.
-    if closed is None and end and end > wanted["start"] and not wanted["date_only"]:
+    start = asked.get("start", event.start)
+    end = asked.get("end") or event.end
+    closed = asked.get("ticket_closed", event.ticket_closed)
+    # With only a date, the end is no real time of day.
+    if closed is None and end and end > start and not asked.get("date_only", event.date_only):
         closed = end
-    return {**wanted, "end": wanted["start"], "still_down": False, "ticket_closed": closed}
+    return {"end": start, "still_down": False, "ticket_closed": closed}
 
 
-def _becoming_a_stop(event: Event, wanted: dict[str, Any]) -> dict[str, Any]:
-    """It lasted until its ticket was closed, unless that is not known or its end was emptied."""
-    if "end" in wanted and wanted["end"] is None:
-        return wanted
-    closed: datetime | None = wanted.get("ticket_closed", event.ticket_closed)
-    if closed and closed >= wanted["start"] and not wanted["date_only"]:
-        return {**wanted, "end": closed, "ticket_closed": None}
-    return {**wanted, "end": None}
+def _becoming_a_stop(event: Event, asked: _Times) -> _Times:
+    """The stop lasted until its ticket was closed, unless that time is unknown or the user emptied the end."""
+    if "end" in asked and asked["end"] is None:
+        return {}
+    start = asked.get("start", event.start)
+    closed = asked.get("ticket_closed", event.ticket_closed)
+    if closed and closed >= start and not asked.get("date_only", event.date_only):
+        return {"end": closed, "ticket_closed": None}
+    return {"end": None}
 
 
 def _contradiction() -> ValidationError:

@@ -1,11 +1,12 @@
-"""What the importers share."""
+"""What the importers of all kinds of file share: rejecting rows, and choosing the sites."""
 
 import contextlib
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from datetime import tzinfo
-from typing import Any, TypeVar
+from operator import attrgetter
+from typing import Any, TypeAlias, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -23,13 +24,17 @@ from plant.transfer.meaning.log.row import LogRow
 from plant.transfer.meaning.money import Priced, in_other_currencies
 from plant.transfer.meaning.parts import PartRow
 from plant.transfer.meaning.rows import SiteOf, reason_of
+from plant.transfer.reports import Counts
 
 from .effects import Effects
 from .matching import SiteAssets
 
 DEFAULT_SITE = "PLANT"
 MAX_SITES = 200
+# It is told the share of the work that is done, from 0 to 1.
 Progress = Callable[[float], None]
+# A row as the preview and `--dry-run --json` show it. Each kind of file has keys of its own.
+PreviewRow: TypeAlias = dict[str, Any]
 PricedRow = TypeVar("PricedRow", bound=Priced)
 SiteRow = TypeVar("SiteRow", LogRow, PartRow)
 
@@ -42,7 +47,10 @@ def check_site_count(count: int) -> None:
 
 
 class Importer(ABC):
-    """`plan` checks the rows, and `write` stores them. Both run in one transaction, which a preview rolls back."""
+    """Imports one kind of file.
+
+    `plan` checks the rows, and `write` stores them. Both run in one transaction, which a preview rolls back.
+    """
 
     def __init__(
         self, mapped: Mapped, choices: Choices, findings: Findings, user: User | None, *, writing: bool
@@ -55,25 +63,34 @@ class Importer(ABC):
         self.added = self.updated = self.duplicates = 0
 
     @abstractmethod
-    def plan(self) -> None: ...
+    def plan(self) -> None:
+        """Read and check the rows, and count how many are added, updated and duplicates."""
 
     @abstractmethod
-    def write(self, progress: Progress) -> None: ...
+    def write(self, progress: Progress) -> None:
+        """Store what was planned, and note it in `effects`."""
 
     @abstractmethod
-    def preview(self) -> Iterator[dict[str, Any]]:
-        """The accepted rows as they will be stored, in the file's order."""
+    def preview(self) -> Iterator[PreviewRow]:
+        """Give the accepted rows as they will be stored, in the file's order."""
 
     @staticmethod
     def take_back(effects: Effects) -> list[str]:
-        """Removes what it added, other than assets, events, modes and readings. Returns what had to stay."""
+        """Remove what it added, other than assets, events, modes and readings. Say in sentences what had to stay."""
         return []
 
     @property
     def blocked(self) -> bool:
-        return bool(self.findings.questions or (self.findings.rejected and not self.choices.skip_rejected))
+        """Whether nothing may be stored, because of an open question or a rejected row."""
+        if self.findings.questions:
+            return True
+        return bool(self.findings.rejected) and not self.choices.skip_rejected
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Mapping[str, object]:
+        return self.counts()
+
+    def counts(self) -> Counts:
+        """Say how many rows are added, updated and stored already."""
         return {
             "imported": 0 if self.blocked else self.added,
             "updated": 0 if self.blocked else self.updated,
@@ -81,7 +98,7 @@ class Importer(ABC):
         }
 
     def headline(self) -> str:
-        """What the file holds, in a sentence."""
+        """Say in a sentence what the file holds."""
         return ""
 
     def reject(self, row: int, reason: str) -> None:
@@ -89,7 +106,7 @@ class Importer(ABC):
 
     @contextlib.contextmanager
     def rejecting(self, row: int) -> Iterator[None]:
-        """Ends the block at a refusal, and rejects the row for it."""
+        """Catch a refusal inside the block, and reject the row for that reason."""
         try:
             yield
         except CellError as error:
@@ -100,75 +117,59 @@ class Importer(ABC):
             self.reject(row, reason_of(error))
 
     def in_currency(self, rows: list[PricedRow], currency: str) -> list[PricedRow]:
-        """Rejects those of one site's rows whose amounts are in another currency, and returns the rest."""
+        """Reject those of one site's rows whose amounts are in another currency, and return the rest."""
         rejected = list(in_other_currencies(rows, currency, self.findings))
         self.findings.rejected += rejected
         numbers = {each.row for each in rejected}
         return [row for row in rows if row.row not in numbers]
 
     def in_their_sites_currency(self, rows: list[SiteRow]) -> list[SiteRow]:
+        """Do as `in_currency` does, for the rows of several sites."""
         by_site = defaultdict(list)
         for row in rows:
             by_site[row.site].append(row)
-        kept = (
-            row for key, own in by_site.items() for row in self.in_currency(own, self.sites[key].currency)
-        )
-        return sorted(kept, key=lambda row: row.row)
+        kept = []
+        for key, own in by_site.items():
+            kept += self.in_currency(own, self.sites[key].currency)
+        return sorted(kept, key=attrgetter("row"))
 
     def visible_sites(self) -> list[Site]:
-        return list((Site.objects.visible_to(self.user) if self.user else Site.objects.all()).listed())
+        """List the user's sites. A command has no user, and sees them all."""
+        sites = Site.objects.visible_to(self.user) if self.user else Site.objects.all()
+        return list(sites.listed())
 
     def choose_sites(self) -> SiteOf:
-        """Settles where the rows go. Returns what gives the key and zone of the site that a row names."""
-        cells = (self.mapped.name(cells, "site") for _number, cells in self.mapped.table.records())
-        named = {key_of(name): name for name in dict.fromkeys(cells) if name}
-        chosen = self.choices.site
-        check_site_count(len(named))
-        if not chosen and len(named) > 1:
-            targets = {key: self.site_tagged(name) for key, name in sorted(named.items())}
-        else:
-            site = self.site_tagged(chosen or next(iter(named.values()), "") or self._only_fitting_site())
-            targets = dict.fromkeys([*named, ""], site)
-            if len(named) > 1:
-                self._keep_to(site, named, targets)
-        found = {key: (site.asset.key, site.zone) for key, site in targets.items()}
+        """Settle which sites the rows go to.
+
+        The function that it returns takes the name in a row's site column, and gives the key and the time zone of
+        the row's site. It gives None for a row that is to be left out.
+        """
+        targets = {}
+        for key, site in self._sites_by_name_in_file().items():
+            targets[key] = (site.asset.key, site.zone)
 
         def site_of(name: str) -> tuple[str, tzinfo] | None:
-            if not name and "" not in found and not chosen:
+            if not name and "" not in targets and not self.choices.site:
                 raise CellError(_("The row names no site."))
-            return found.get(key_of(name) if name else "")
+            return targets.get(key_of(name) if name else "")
 
         return site_of
 
     def site_tagged(self, tag: str) -> Site:
+        """Find the site with this tag or name, or else plan a new one."""
         if key_of(tag) in self.sites:
             return self.sites[key_of(tag)]
-        visible = self.visible_sites()
-        found = [each for each in visible if each.asset.key == key_of(tag)]
-        found = found or [each for each in visible if key_of(each.asset.name) == key_of(tag)]
-        if len(found) == 1:
-            site = lock_site(found[0].pk) if self.writing else found[0]
-            if self.choices.time_zone and checked_zone(self.choices.time_zone) != site.zone:
-                remark = _("%(site)s exists already, so its own time zone applies: %(zone)s.")
-                self.findings.remark(remark % {"site": site, "zone": site.time_zone})
-        elif self.user and not self.user.is_admin_everywhere:
-            raise UnreadableError(
-                _("There is no site %(tag)s among yours. An admin of all sites can add one.")
-                % {"tag": quoted(tag)}
-            )
-        else:
-            site = Site(time_zone=checked_zone(self.choices.time_zone or "UTC").key)
-            site.root = Asset(site=site, level=Level.SITE, tag=tag, name=tag)
-            check_asset(site.root)
+        site = self._stored_site(tag) or self._new_site(tag)
         return self.sites.setdefault(site.asset.key, site)
 
     def assets_by_site(self, *, may_add: bool = False) -> dict[str, SiteAssets]:
+        """Read each site's assets. With `may_add`, an asset that is not found is planned as a new one."""
         return {
             key: SiteAssets(site, self.choices.same_as, may_add=may_add) for key, site in self.sites.items()
         }
 
     def store_site(self, key: str) -> Site:
-        """Adds the site if it is new, keeping the objects that planned assets already point to."""
+        """Store the site if it is new. It stays the same object, because planned assets already point to it."""
         site = self.sites[key]
         if site.pk is None:
             root = site.asset
@@ -180,42 +181,80 @@ class Importer(ABC):
             self.effects.add(root)
         return site
 
+    def _sites_by_name_in_file(self) -> dict[str, Site]:
+        """Give the site for the key of each name in the site column. The key "" is for rows without a name."""
+        names = self._site_names_in_file()
+        check_site_count(len(names))
+        if len(names) > 1 and not self.choices.site:
+            return {key: self.site_tagged(name) for key, name in sorted(names.items())}
+
+        first_name = next(iter(names.values()), "")
+        site = self.site_tagged(self.choices.site or first_name or self._only_fitting_site())
+        keys = self._keep_to(site, names) if len(names) > 1 else list(names)
+        return dict.fromkeys([*keys, ""], site)
+
+    def _site_names_in_file(self) -> dict[str, str]:
+        written = [self.mapped.name(cells, "site") for _number, cells in self.mapped.table.records()]
+        return {key_of(name): name for name in dict.fromkeys(written) if name}
+
+    def _stored_site(self, tag: str) -> Site | None:
+        visible = self.visible_sites()
+        found = [site for site in visible if site.asset.key == key_of(tag)]
+        if not found:
+            found = [site for site in visible if key_of(site.asset.name) == key_of(tag)]
+        if len(found) != 1:
+            return None
+        site = lock_site(found[0].pk) if self.writing else found[0]
+        if self.choices.time_zone and checked_zone(self.choices.time_zone) != site.zone:
+            remark = _("%(site)s exists already, so its own time zone applies: %(zone)s.")
+            self.findings.remark(remark % {"site": site, "zone": site.time_zone})
+        return site
+
+    def _new_site(self, tag: str) -> Site:
+        if self.user and not self.user.is_admin_everywhere:
+            problem = _("There is no site %(tag)s among yours. An admin of all sites can add one.")
+            raise UnreadableError(problem % {"tag": quoted(tag)})
+        site = Site(time_zone=checked_zone(self.choices.time_zone or "UTC").key)
+        site.root = Asset(site=site, level=Level.SITE, tag=tag, name=tag)
+        check_asset(site.root)
+        return site
+
     def _only_fitting_site(self) -> str:
+        """For a file that names no site: give the tag of the one site that has its assets, or else ask."""
         visible = self.visible_sites()
         if len(visible) <= 1:
             return visible[0].asset.tag if visible else DEFAULT_SITE
-        field = "asset" if "asset" in self.mapped.columns or self.choices.asset else "tag"
-        keys = {
-            key_of(self.mapped.name(cells, field) or self.choices.asset)
-            for _number, cells in self.mapped.table.records()
-        }
-        if field == "tag":
-            keys |= {
-                key_of(self.mapped.name(cells, "parent")) for _number, cells in self.mapped.table.records()
-            }
-        knowing = set(Asset.objects.filter(site__in=visible, key__in=keys).values_list("site", flat=True))
-        knowing |= set(
-            FormerTag.objects.filter(site__in=visible, key__in=keys).values_list("site", flat=True)
-        )
-        if len(knowing) == 1:
-            return next(site.asset.tag for site in visible if site.pk in knowing)
+        keys = self._asset_keys_in_file()
+        site_ids: set[int] = set()
+        for records in (Asset.objects.all(), FormerTag.objects.all()):
+            site_ids.update(records.filter(site__in=visible, key__in=keys).values_list("site", flat=True))
+        fitting = [site for site in visible if site.pk in site_ids]
+        if len(fitting) == 1:
+            return fitting[0].asset.tag
         tags = tuple(site.asset.tag for site in visible)
         question = _("Which site is this file for? The sites are: %(sites)s.") % {"sites": ", ".join(tags)}
         self.findings.ask(Question("site", question, "site", options=tags))
         return tags[0]
 
-    def _keep_to(self, site: Site, named: dict[str, str], targets: dict[str, Site]) -> None:
-        """A file of several sites, when one site was chosen."""
-        facts = {"site": site.asset.tag, "sites": ", ".join(list(named.values())[:10])}
-        if site.asset.key in named:
-            for key in named.keys() - {site.asset.key}:
-                del targets[key]
-            self.findings.remark(
-                _("The file has rows of several sites. Only those of %(site)s are read.") % facts
-            )
-        else:
-            question = _(
-                "The file has rows of several sites (%(sites)s), and none is %(site)s. Choose one of them, take the "
-                "sites from the file, or leave its site column out."
-            )
-            self.findings.ask(Question("column", question % facts, "columns", "site"))
+    def _asset_keys_in_file(self) -> set[str]:
+        is_a_hierarchy = "asset" not in self.mapped.columns and not self.choices.asset
+        fields = ("tag", "parent") if is_a_hierarchy else ("asset",)
+        keys = set()
+        for _number, cells in self.mapped.table.records():
+            for field in fields:
+                keys.add(key_of(self.mapped.name(cells, field) or self.choices.asset))
+        return keys
+
+    def _keep_to(self, site: Site, names: dict[str, str]) -> list[str]:
+        """For a file of several sites when one site was chosen: give the keys of the names whose rows are read."""
+        facts = {"site": site.asset.tag, "sites": ", ".join(list(names.values())[:10])}
+        if site.asset.key in names:
+            remark = _("The file has rows of several sites. Only those of %(site)s are read.")
+            self.findings.remark(remark % facts)
+            return [site.asset.key]
+        question = _(
+            "The file has rows of several sites (%(sites)s), and none is %(site)s. Choose one of them, take the "
+            "sites from the file, or leave its site column out."
+        )
+        self.findings.ask(Question("column", question % facts, "columns", "site"))
+        return list(names)

@@ -12,26 +12,19 @@ from plant.transfer.meaning.tree.asset_rows import AssetRow
 def without_merged_assets(
     rows: list[AssetRow], site: Site, stored: list[Asset], findings: Findings
 ) -> list[AssetRow]:
-    """What the file puts under a merged asset goes under the one that took its place."""
+    """Leave out the rows of merged assets. What the file puts under one goes under the asset that took its place."""
     by_tag, by_name = _successors(site, stored)
     kept, left_out = [], []
     for row in rows:
         row.parent = by_tag.get(key_of(row.parent), row.parent)
         row.location = by_tag.get(key_of(row.location), row.location)
-        successor = by_tag.get(row.key) or (by_name.get(row.key) if row.is_named_only else None)
+        successor = by_tag.get(row.key)
+        if successor is None and row.is_named_only:
+            successor = by_name.get(row.key)
         if successor is None:
             kept.append(row)
         elif row.components:
-            kept.append(
-                AssetRow(
-                    row.row,
-                    row.site,
-                    successor,
-                    components=row.components,
-                    is_named_only=row.is_named_only,
-                    groups=row.groups,
-                )
-            )
+            kept.append(_with_components_only(row, successor))
         else:
             left_out.append(row.row)
     if left_out:
@@ -40,8 +33,15 @@ def without_merged_assets(
     return kept
 
 
+def _with_components_only(row: AssetRow, tag: str) -> AssetRow:
+    """The row's other cells describe the merged asset, and must not overwrite the one that stayed."""
+    return AssetRow(
+        row.row, row.site, tag, components=row.components, is_named_only=row.is_named_only, groups=row.groups
+    )
+
+
 def _successors(site: Site, stored: list[Asset]) -> tuple[dict[str, str], dict[str, str]]:
-    """Today's tags, by the former tags and by the former machines' names that no asset has now."""
+    """Give today's tags, first by the former tags and then by the former names of machines, if those are unused."""
     keys = {asset.key for asset in stored}
     names = keys | {key_of(asset.name) for asset in stored}
     by_tag, by_name = {}, {}

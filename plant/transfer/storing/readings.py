@@ -3,7 +3,9 @@
 import bisect
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from itertools import zip_longest
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -15,14 +17,21 @@ from plant.timekeeping.local_time import wall_clock
 from plant.transfer.choices import CellError
 from plant.transfer.meaning.readings import ReadingRow, read_readings
 
-from .base import Importer, Progress
+from .base import Importer, PreviewRow, Progress
+
+
+class _Accepted(NamedTuple):
+    reading: MeterReading
+    is_duplicate: bool
 
 
 class ReadingsImporter(Importer):
+    """Each reading must fit between the stored readings before and after it."""
+
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
-        # By row number, and whether each is stored already.
-        self._accepted: dict[int, tuple[MeterReading, bool]] = {}
+        # By row number.
+        self._accepted: dict[int, _Accepted] = {}
 
     def plan(self) -> None:
         rows = read_readings(self.mapped, self.choices, self.findings, self.choose_sites())
@@ -38,16 +47,16 @@ class ReadingsImporter(Importer):
         for reading in MeterReading.objects.filter(machine__in=by_machine):
             stored[reading.machine_id].append(reading)
         for machine, own in by_machine.items():
-            self._fit_in(machine, sorted(own, key=lambda row: row.at), stored[machine.pk])
-        self.duplicates = sum(duplicate for _reading, duplicate in self._accepted.values())
+            self._fit_in(machine, sorted(own, key=attrgetter("at")), stored[machine.pk])
+        self.duplicates = sum(each.is_duplicate for each in self._accepted.values())
         self.added = len(self._accepted) - self.duplicates
 
     def write(self, progress: Progress) -> None:
-        fresh = [reading for reading, duplicate in self._accepted.values() if not duplicate]
-        self.effects.add(*MeterReading.objects.bulk_create(fresh, batch_size=2000))
-        touch(*{reading.machine for reading in fresh})
+        new_readings = [each.reading for each in self._accepted.values() if not each.is_duplicate]
+        self.effects.add(*MeterReading.objects.bulk_create(new_readings, batch_size=2000))
+        touch(*{reading.machine for reading in new_readings})
 
-    def preview(self) -> Iterator[dict[str, Any]]:
+    def preview(self) -> Iterator[PreviewRow]:
         for number, (reading, duplicate) in sorted(self._accepted.items()):
             yield {
                 "row": number,
@@ -59,37 +68,41 @@ class ReadingsImporter(Importer):
             }
 
     def _fit_in(self, machine: Asset, rows: list[ReadingRow], known: list[MeterReading]) -> None:
-        for index, row in enumerate(rows):
+        """Check one machine's rows, and insert each accepted one into `known`. Both are in order of time."""
+        for row, next_row in zip_longest(rows, rows[1:]):
             reading = MeterReading(
                 site_id=machine.site_id, machine=machine, at=row.at, hours=row.hours, new_meter=row.new_meter
             )
-            place = bisect.bisect_right(known, row.at, key=lambda each: each.at)
-            before, after = known[place - 1] if place else None, known[place] if place < len(known) else None
+            place = bisect.bisect_right(known, row.at, key=attrgetter("at"))
+            before = known[place - 1] if place else None
+            after = known[place] if place < len(known) else None
             if before and (before.at, before.hours) == (row.at, row.hours):
-                self._accepted[row.row] = (reading, True)
+                self._accepted[row.row] = _Accepted(reading, is_duplicate=True)
                 continue
-            replaced = not row.new_meter and _starts_again(
-                known[max(place - 2, 0) : place], rows[index : index + 2]
-            )
-            reading.new_meter = row.new_meter or replaced
+            if not row.new_meter:
+                last_two = known[max(place - 2, 0) : place]
+                reading.new_meter = _starts_again(last_two, row, next_row)
             try:
                 check_reading(reading, before=before, after=after)
             except ValidationError as error:
                 self.reject(row.row, " ".join(error.messages))
                 continue
-            if replaced:
-                remark = _(
-                    "In row %(row)s the meter of %(asset)s starts again from a lower reading, so it is "
-                    "taken to be a new meter."
-                )
-                self.findings.remark(remark % {"row": row.row, "asset": machine})
+            self._accept(row, reading)
             known.insert(place, reading)
-            self._accepted[row.row] = (reading, False)
+
+    def _accept(self, row: ReadingRow, reading: MeterReading) -> None:
+        self._accepted[row.row] = _Accepted(reading, is_duplicate=False)
+        if reading.new_meter and not row.new_meter:
+            remark = _(
+                "In row %(row)s the meter of %(asset)s starts again from a lower reading, so it is "
+                "taken to be a new meter."
+            )
+            self.findings.remark(remark % {"row": row.row, "asset": reading.machine})
 
 
-def _starts_again(before: list[MeterReading], rows: list[ReadingRow]) -> bool:
-    """A slip of the hand is one low reading. A new meter is far lower, and the next reading carries on from it."""
-    if not before or len(rows) < 2:
+def _starts_again(earlier: list[MeterReading], row: ReadingRow, next_row: ReadingRow | None) -> bool:
+    """Tell a new meter from a slip of the hand: it is far lower, and the next reading carries on from it."""
+    if not earlier or next_row is None:
         return False
-    old = before[-1].hours if before[-1].new_meter else min(reading.hours for reading in before)
-    return rows[0].hours < old / 2 and rows[0].hours <= rows[1].hours < old
+    old_hours = earlier[-1].hours if earlier[-1].new_meter else min(reading.hours for reading in earlier)
+    return row.hours < old_hours / 2 and row.hours <= next_row.hours < old_hours

@@ -6,7 +6,7 @@ from plant.assets.services.merging import merge_assets
 from plant.assets.services.sites import create_site
 from plant.assets.services.tree import add_asset
 from plant.downtime.models import BulkChange, Event, FailureMode
-from plant.downtime.pages import mending
+from plant.downtime.pages import bulk_changes
 from plant.downtime.services.events import correct_event
 from tests.records import analysis_of, at, errors_of, log, run_json, text_of
 
@@ -121,7 +121,7 @@ def test_an_empty_form_too_many_events_and_another_sites_events_are_refused(sign
 
     assert "No event is selected" in text_of(stranger.post(address_for(*events), {"kind": "other"}))
     assert "at least one thing" in errors_of(engineer.post(address_for(*events), {}))["__all__"]
-    monkeypatch.setattr(mending, "MAX_EVENTS", 1)
+    monkeypatch.setattr(bulk_changes, "MAX_EVENTS", 1)
     assert "Narrow the filters" in text_of(engineer.post(address_for(*events), {"kind": "other"}))
 
 

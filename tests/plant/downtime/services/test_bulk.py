@@ -11,11 +11,11 @@ from django.utils import timezone
 from plant.assets.models import Asset
 from plant.assets.services.sites import create_site
 from plant.assets.services.tree import add_asset, update_asset
-from plant.downtime.models import Event, FailureMode
+from plant.downtime.models import BulkChange, Event, FailureMode
 from plant.downtime.services.bulk import Correction, check_correction, correct_events
 from plant.downtime.services.events import correct_event
 from plant.downtime.services.modes import merge_modes
-from plant.downtime.services.taking_back import differences_of, take_back_corrections
+from plant.downtime.services.undoing import undo_corrections
 from plant.history.changes import states_of
 from plant.history.tracking import ConflictError
 from plant.transfer.storing.effects import Effects
@@ -33,7 +33,8 @@ def stored():
 
 
 def as_stored(corrected):
-    return json.loads(json.dumps([(each.after.pk, differences_of(each)) for each in corrected]))
+    stored = json.loads(json.dumps([each.differences() for each in corrected]))
+    return BulkChange(corrections=stored).corrected_events
 
 
 def test_each_event_gets_its_own_values_and_its_history_and_all_can_be_taken_back(engineer, pump, fan):
@@ -44,7 +45,7 @@ def test_each_event_gets_its_own_values_and_its_history_and_all_can_be_taken_bac
 
     with pghistory.context(user=engineer.user.pk):
         corrected = correct_events(
-            [
+            corrections=[
                 Correction(first.pk, {"asset": fan, "failure_mode": "Jam", "cost": Decimal("12.5")}),
                 Correction(
                     second.pk, {"ran_on": True, "description": 'It\'s {"odd"}, \\ NULL', "cost": None}
@@ -72,7 +73,7 @@ def test_each_event_gets_its_own_values_and_its_history_and_all_can_be_taken_bac
     for machine in Asset.objects.machines():
         assert machine.history_version == versions[machine.pk] + 1
 
-    taken_back = take_back_corrections(as_stored(corrected))
+    taken_back = undo_corrections(corrections=as_stored(corrected))
 
     assert (taken_back.restored, taken_back.remarks) == (4, [])
     assert stored() == before
@@ -103,7 +104,9 @@ def test_one_refusal_stores_nothing_and_names_its_event(pump, fan, changes, comp
     before = stored()
 
     with pytest.raises(ValidationError) as refusal:
-        correct_events([Correction(good.pk, {"failure_mode": "Jam"}), Correction(bad.pk, changes)])
+        correct_events(
+            corrections=[Correction(good.pk, {"failure_mode": "Jam"}), Correction(bad.pk, changes)]
+        )
 
     assert refusal.value.messages[0].startswith(f"Event {bad.pk} (Pump (P-1), 2 Mar 2024")
     assert complaint in refusal.value.messages[0]
@@ -114,7 +117,7 @@ def test_an_event_that_has_moved_on_is_a_conflict(pump):
     event = correct_event(event=log(pump, "2024-03-01T10:00", 2), cause="Dust")
 
     with pytest.raises(ConflictError):
-        correct_events([Correction(event.pk, {"cause": "Rust"}, version=1)])
+        correct_events(corrections=[Correction(event.pk, {"cause": "Rust"}, version=1)])
 
 
 def test_one_correction_is_checked_without_a_query(site, pump, django_assert_num_queries):
@@ -136,7 +139,9 @@ def test_events_moved_outside_the_records_bring_their_own_time_and_no_more(site,
     starts = [at("2022-01-01T10:00"), at("2022-02-01T10:00"), at("2023-06-01T10:00")]
 
     correct_events(
-        [Correction(each.pk, {"start": start}) for each, start in zip(events, starts, strict=True)]
+        corrections=[
+            Correction(each.pk, {"start": start}) for each, start in zip(events, starts, strict=True)
+        ]
     )
 
     assert list(site.spans.values_list("start", "end")) == [
@@ -149,14 +154,14 @@ def test_events_moved_outside_the_records_bring_their_own_time_and_no_more(site,
 def test_taking_back_leaves_what_was_edited_since_and_says_so(pump, fan):
     events = [log(pump, f"2024-03-0{day}T10:00", 2, failure_mode="Old") for day in (1, 5, 9)]
     corrected = correct_events(
-        [Correction(each.pk, {"asset": fan, "failure_mode": "Jam"}) for each in events]
+        corrections=[Correction(each.pk, {"asset": fan, "failure_mode": "Jam"}) for each in events]
     )
     update_asset(asset=pump, installed=at("2024-03-03"))
     correct_event(event=events[1], failure_mode="Leak")
     correct_event(event=events[2], cause="Dust")
     merge_modes(mode=FailureMode.objects.get(name="Jam"), into=FailureMode.objects.get(name="Old"))
 
-    edited, refused = take_back_corrections(as_stored(corrected)).remarks
+    edited, refused = undo_corrections(corrections=as_stored(corrected)).remarks
 
     assert edited.startswith("1 event has been edited since, and stays as it is: Fan (F-1), 5 Mar 2024")
     assert "could not be changed back: That is before Pump (P-1) was installed" in refused
@@ -169,11 +174,11 @@ def test_taking_back_leaves_what_was_edited_since_and_says_so(pump, fan):
 
 def test_taking_back_never_leaves_a_machine_down_twice(pump):
     closed = correct_events(
-        [Correction(log(pump, "2024-03-01T10:00", still_down=True).pk, {"still_down": False})]
+        corrections=[Correction(log(pump, "2024-03-01T10:00", still_down=True).pk, {"still_down": False})]
     )
     log(pump, "2024-03-05T10:00", still_down=True)
 
-    [remark] = take_back_corrections(as_stored(closed)).remarks
+    [remark] = undo_corrections(corrections=as_stored(closed)).remarks
 
     assert "another stop that is still down" in remark
 
@@ -186,9 +191,11 @@ def test_correcting_and_undoing_an_import_take_no_more_queries_for_more_events(s
         before, effects = stored(), Effects()
         changes = {"asset": fan, "end": at("2024-03-01T12:00"), "cost": Decimal("1.5")}
         with CaptureQueriesContext(connection) as queries:
-            for each in correct_events([Correction(event.pk, changes) for event in events]):
+            for each in correct_events(corrections=[Correction(event.pk, changes) for event in events]):
                 effects.change(each.before, each.after, each.fields)
-            remarks = undo_effects(Effects(**json.loads(json.dumps(vars(effects)))), [site.pk], lambda _: [])
+            remarks = undo_effects(
+                Effects.from_json(json.loads(json.dumps(effects.as_json()))), [site.pk], lambda _: []
+            )
         assert (remarks, stored()) == ([], before)
         return len(queries)
 

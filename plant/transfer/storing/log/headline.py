@@ -12,7 +12,7 @@ from plant.transfer.meaning.log.totals import Totals
 
 
 def headline_of(totals: Totals, first: date, last: date) -> str:
-    """Such as "88 breakdowns and 412 other stops on 1 machine, 1 to 31 August 2025, 61 hours down." """
+    """Write a sentence such as "88 breakdowns and 412 other stops on 1 machine, 1 to 31 August 2025"."""
     stops = _counted(
         ngettext("%(count)s breakdown", "%(count)s breakdowns", totals.breakdowns), totals.breakdowns
     )
@@ -30,6 +30,7 @@ def headline_of(totals: Totals, first: date, last: date) -> str:
 
 
 def remark_on_overlaps(totals: Totals, findings: Findings) -> None:
+    """Explain why the headline has fewer breakdowns than the file has rows of them."""
     if totals.breakdown_rows > totals.breakdowns:
         remark = _("Rows that overlap or touch are one breakdown, so %(rows)s rows count as %(count)s.")
         facts = {"rows": formats.exact(totals.breakdown_rows), "count": formats.exact(totals.breakdowns)}
@@ -41,13 +42,16 @@ def _counted(text: str, count: int) -> str:
 
 
 def _period(first: date, last: date) -> str:
+    """The first day leaves out the year and the month, where they are those of the last day."""
     until = date_format(last, "j F Y")
     if first == last:
         return until
     if first.year != last.year:
         since = date_format(first, "j F Y")
+    elif first.month != last.month:
+        since = date_format(first, "j F")
     else:
-        since = date_format(first, "j" if first.month == last.month else "j F")
+        since = date_format(first, "j")
     return _("%(first)s to %(last)s") % {"first": since, "last": until}
 
 

@@ -1,3 +1,5 @@
+"""The pages that change many events at once, list such changes, and undo them."""
+
 from datetime import UTC, tzinfo
 
 from django.http import HttpResponse, QueryDict
@@ -9,38 +11,39 @@ from django.views.decorators.http import require_POST
 from plant.accounts.access import SignedIn, for_engineers
 from plant.assets.models import Site
 from plant.downtime.filters import EventFilter
-from plant.downtime.models import BulkChange, Event, EventQuerySet
+from plant.downtime.models import BulkChange, Event, EventQuerySet, describe_values
 from plant.downtime.services.mending import MAX_EVENTS, mend_events, undo_change
 from plant.pages import actions
 from plant.pages.addresses import id_in
 from plant.pages.forms import posted
 from plant.pages.paging import page_of
 
-from .mending_forms import MendingForm
+from .bulk_form import BulkChangeForm
 
-EXAMPLES = 5
+MAX_EXAMPLES = 5
 
 
 @for_engineers
-def mend(request: SignedIn) -> HttpResponse:
-    """The address says which events. A first post shows what would change, and a second one changes it."""
+def change_events(request: SignedIn) -> HttpResponse:
+    """Change the events that the address selects. A first post gives a preview, and a second one confirms it."""
     events = _selected(request)
     event_ids = list(events.values_list("pk", flat=True)[: MAX_EVENTS + 1])
-    form = MendingForm(posted(request), events=events)
-    outcome = None
+    form = BulkChangeForm(posted(request), events=events)
+    outcome = new_values = None
     if 0 < len(event_ids) <= MAX_EVENTS and form.is_valid():
         with form.reporting():
             previewed = request.POST.get("previewed", "")
             outcome = mend_events(mending=form.mending(event_ids), by=request.user, previewed=previewed)
             if outcome.record:
                 return redirect(f"{outcome.record.get_absolute_url()}?{_filters(request).urlencode()}")
+            new_values = describe_values(form.asked())
     context = {
         "form": form,
         "count": len(event_ids),
         "most": MAX_EVENTS,
-        "examples": events[:EXAMPLES],
+        "examples": events[:MAX_EXAMPLES],
         "outcome": outcome,
-        "new_values": outcome and BulkChange(asked=form.mending([]).asked).new_values,
+        "new_values": new_values,
         "has_moved": "previewed" in request.POST,
         "back": _log_address(request),
     }
@@ -56,7 +59,7 @@ def change_list(request: SignedIn) -> HttpResponse:
 
 def change_page(request: SignedIn, pk: int) -> HttpResponse:
     change = get_object_or_404(BulkChange.objects.visible_to(request.user), pk=pk)
-    event_ids = [event_id for event_id, _differences in change.corrections]
+    event_ids = [each.event_id for each in change.corrected_events]
     events = Event.objects.visible_to(request.user).filter(pk__in=event_ids).for_listing()
     context = {
         "change": change,
@@ -77,11 +80,13 @@ def undo(request: SignedIn, pk: int) -> HttpResponse:
 
 
 def _zone(change: BulkChange, sites: dict[int, Site]) -> tzinfo:
+    """The time of a change is shown in the zone of its first site."""
     site = sites.get(change.site_ids[0])
     return site.zone if site else UTC
 
 
 def _selected(request: SignedIn) -> EventQuerySet:
+    """The address has either the ids of the ticked events, or `all` and the filters of the log."""
     if "all" in request.GET:
         return EventFilter(request.GET, user=request.user).events()
     ticked = [id_in(text) or 0 for text in request.GET.getlist("id")]
@@ -89,7 +94,7 @@ def _selected(request: SignedIn) -> EventQuerySet:
 
 
 def _filters(request: SignedIn) -> QueryDict:
-    """Those of the log that the user came from."""
+    """Give the filters of the log that the user came from."""
     filters = request.GET.copy()
     for name in ("id", "all", "page"):
         filters.pop(name, None)

@@ -8,8 +8,7 @@ from plant.transfer.choices import Choices, Findings, Question, quoted
 from plant.transfer.columns.log.guesses import likeliest_machine
 from plant.transfer.columns.mapping import Mapped
 from plant.transfer.meaning.log.steps import has_own_headers
-
-from .matching import NewAsset
+from plant.transfer.storing.matching import NewAsset
 
 MIN_ROWS = 15
 NEARLY_EVERY = 0.9
@@ -18,6 +17,7 @@ NEARLY_EVERY = 0.9
 def check_machine_count(
     mapped: Mapped, choices: Choices, findings: Findings, new_assets: list[NewAsset], rows: int
 ) -> None:
+    """Ask for another column of machines if nearly each of the `rows` would add a new machine."""
     machines = sum(each.asset.level == Level.MACHINE for each in new_assets)
     if rows < MIN_ROWS or machines < NEARLY_EVERY * rows or choices.names_column("asset"):
         return
@@ -34,7 +34,9 @@ def check_machine_count(
     labels = tuple(column.label for column in mapped.table.columns)
     other = likeliest_machine(mapped.table, mapped.columns)
     proposed = other.label if other else label
-    asked = Question("column", text, "columns", "asset", labels, proposed, not other, mapped.first_rows)
+    asked = Question(
+        "column", text, "columns", "asset", labels, proposed, assumed=other is None, rows=mapped.first_rows
+    )
     # In a large fleet, most vehicles do fail just once. Without a likelier column, that is the best reading.
     if has_own_headers(mapped) or (other is None and machines < rows):
         findings.doubts.append(asked)
