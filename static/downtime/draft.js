@@ -50,7 +50,8 @@ function restoreDraft(draft) {
   if (draft.zone) assetPicker().dataset.zone = draft.zone;
 
   const foldedFields = [...form.querySelectorAll("details [name]")];
-  if (foldedFields.some((field) => field.value)) form.querySelector("details").open = true;
+  const isFilledIn = (field) => (field.type === "checkbox" ? field.checked : field.value);
+  if (foldedFields.some(isFilledIn)) form.querySelector("details").open = true;
 
   form.still_down.dispatchEvent(new Event("change"));
   form.dispatchEvent(new CustomEvent("picked", { bubbles: true }));
