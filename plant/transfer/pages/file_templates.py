@@ -127,7 +127,7 @@ def wants_template(request: HttpRequest) -> bool:
 
 
 def download_template(request: HttpRequest) -> HttpResponseBase:
-    """For an address that ends like `?template=log&export=xlsx`."""
+    """Send the template that an address such as `?template=log&export=xlsx` asks for."""
     subject = request.GET["template"]
     if subject not in TEMPLATES:
         raise Http404
@@ -136,4 +136,5 @@ def download_template(request: HttpRequest) -> HttpResponseBase:
 
 @for_engineers
 def import_list_or_template(request: SignedIn) -> HttpResponseBase:
+    """The list of imports and the templates share one address."""
     return download_template(request) if wants_template(request) else import_list(request)

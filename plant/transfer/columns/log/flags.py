@@ -9,7 +9,7 @@ from plant.transfer.vocabulary import HEADER_WORDS
 
 @dataclass(frozen=True)
 class Flag:
-    """What yes and no say of a row. None stands for "no breakdown, but what?"."""
+    """What a yes and a no say about a row. None means that the row is no breakdown, but not what it is."""
 
     yes: Says
     no: Says | None
@@ -22,7 +22,7 @@ _BY_WORD_LIST = {"flag_failed": FAILED, "flag_planned": PLANNED, "flag_unplanned
 
 
 def flag_named_by(column: Column) -> Flag | None:
-    """By the header alone."""
+    """Give the flag that the column's header names, whatever its cells hold."""
     name = "".join(word for word in column.words if word not in HEADER_WORDS["around_a_flag"])
     for words, flag in _BY_WORD_LIST.items():
         if name in HEADER_WORDS[words]:
@@ -31,4 +31,5 @@ def flag_named_by(column: Column) -> Flag | None:
 
 
 def flag_of(column: Column) -> Flag | None:
+    """Give the flag that the column's header names, if its cells hold yes and no."""
     return flag_named_by(column) if column.holds_flags else None

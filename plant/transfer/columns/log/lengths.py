@@ -27,7 +27,7 @@ Columns = Mapping[str, Column | None]
 
 
 def could_be_end(table: Table, columns: Columns, column: Column) -> bool:
-    """Whether its times come after the start's, and mostly soon after."""
+    """Tell whether the column's times come after the start's, and mostly soon after."""
     if column.hints & {"plan", "hours"} or column.holds_numbers:
         return False
     lengths = [length for _cells, length in _lengths_to(table, columns, column)]
@@ -36,6 +36,7 @@ def could_be_end(table: Table, columns: Columns, column: Column) -> bool:
 
 
 def agrees_with_end(proposal: Proposal, end: Column, duration: Column) -> bool:
+    """Tell whether the column of durations mostly equals this end minus the start, in some unit."""
     if duration is end or not duration.holds_durations or duration.holds_flags:
         return False
     lengths = _lengths_to(proposal.table, proposal.columns, end)
@@ -43,7 +44,7 @@ def agrees_with_end(proposal: Proposal, end: Column, duration: Column) -> bool:
 
 
 def unit_by_comparison(table: Table, column: Column, lengths: Lengths, choices: Choices) -> str | None:
-    """The unit in which most of the column equals end minus start. A zero says nothing about that."""
+    """Find the unit in which most of the column equals end minus start. A zero says nothing about that."""
     numbers = Numbers(column.label, column.sample, choices, Findings(), usual_mark=table.usual_decimal_mark)
     agreeing: Counter[str] = Counter()
     compared = 0
@@ -52,17 +53,26 @@ def unit_by_comparison(table: Table, column: Column, lengths: Lengths, choices: 
         if is_empty(cell) or seconds_or_none(cell, numbers, "hours") == 0:
             continue
         compared += 1
-        tolerance = min(max(AGREEMENT_SECONDS, 0.1 * length), 0.5 * length)
-        for unit in SECONDS_IN if is_number(cell) else [OWN_UNIT]:
-            if abs((seconds_or_none(cell, numbers, unit) or 0) - length) <= tolerance:
-                agreeing[unit] += 1
-    for unit, count in agreeing.most_common(1):
-        if count >= MOSTLY * compared:
-            return unit
-    return None
+        agreeing.update(_units_that_fit(cell, length, numbers))
+    if not agreeing:
+        return None
+    [(unit, count)] = agreeing.most_common(1)
+    return unit if count >= MOSTLY * compared else None
+
+
+def _units_that_fit(cell: Cell, length: float, numbers: Numbers) -> list[str]:
+    tolerance = min(max(AGREEMENT_SECONDS, 0.1 * length), 0.5 * length)
+    units = list(SECONDS_IN) if is_number(cell) else [OWN_UNIT]
+    fitting = []
+    for unit in units:
+        seconds = seconds_or_none(cell, numbers, unit) or 0
+        if abs(seconds - length) <= tolerance:
+            fitting.append(unit)
+    return fitting
 
 
 def seconds_or_none(cell: Cell, numbers: Numbers, unit: str) -> int | None:
+    """Read a duration in this unit. A cell that is empty or cannot be read gives None."""
     try:
         return seconds_in(cell, numbers, lambda: unit)
     except (CellError, UnsettledError):
@@ -70,7 +80,7 @@ def seconds_or_none(cell: Cell, numbers: Numbers, unit: str) -> int | None:
 
 
 def _lengths_to(table: Table, columns: Columns, end: Column) -> Lengths:
-    """For the sampled rows in which the end comes after the start."""
+    """Give end minus start for the sampled rows in which this end comes after the start."""
     start, start_time = columns.get("start"), columns.get("start_time")
     clock = start_time or start
     lengths: Lengths = []
@@ -88,14 +98,22 @@ def _lengths_to(table: Table, columns: Columns, end: Column) -> Lengths:
 
 
 def _seconds_of_day(cell: Cell) -> float | None:
-    if times := times_of(cell):
-        return times[0].elapsed.total_seconds()
+    times = times_of(cell)
+    if times:
+        time, _until = times
+        return time.elapsed.total_seconds()
     stamp = stamp_of(cell)
     return stamp.time.elapsed.total_seconds() if stamp and stamp.time else None
 
 
 def days_between(start: Cell, end: Cell) -> int | None:
-    """The order of day and month is not known yet, so this takes the one that brings the two closest."""
+    """Count the days from one date to another.
+
+    The order of day and month is not known yet, so this takes the order that brings the two closest.
+
+    >>> days_between("01/03/2024", "02/03/2024")
+    1
+    """
     differences = []
     for first in _days_in(start):
         for last in _days_in(end):

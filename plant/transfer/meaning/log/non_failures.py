@@ -1,4 +1,4 @@
-"""Rows that no column marks, but that are still no breakdowns of their own."""
+"""Finds rows that are no breakdowns of their own, although no column says so."""
 
 from django.utils.translation import ngettext
 
@@ -6,34 +6,31 @@ from plant.pages import formats
 from plant.transfer.cells.kinds import Says, what_its_words_say
 from plant.transfer.choices import quoted
 from plant.transfer.columns.mapping import Mapped
+from plant.transfer.columns.table import Column
 from plant.transfer.formats.sheets import Cell
 from plant.transfer.rulings import Rulings
 
 from .row import Log, LogRow, Running, numbers_of
 
 KIND_BY_TEXT = {Says.RENEWAL: "renewal", Says.PLANNED: "planned", Says.OTHER: "other"}
-# With so many set-ups, breaks and waits among them, the breakdowns as they stand are surely false.
+# If this share of the rows, and this many, are set-ups, breaks or waits, nothing is stored without an answer.
 MANY_OTHER_STOPS, MIN_OTHER_STOPS = 0.1, 5
-# A longer text tells a story, and is not the name of a kind of stop.
+# A longer text describes what happened, and is not the name of a kind of stop.
 MAX_LABEL_WORDS = 4
 
 
 def leave_out_shifts_without_a_stop(log: Log, mapped: Mapped, rulings: Rulings) -> None:
-    """A report with one row for each shift or day has no downtime and no words in most of them."""
+    """In a report with a row for each shift or day, leave out the rows that have no downtime and no text."""
     if log.has_kinds or "hours" not in mapped.columns:
         return
-    outputs = [
-        column for column in mapped.table.columns if column.hints & {"output", "scrap", "spare"} == {"output"}
-    ]
-    is_a_report = any(column.holds_numbers for column in outputs) and "downtime" in mapped.hints("hours")
-    quiet: list[LogRow] = []
-    stops: list[LogRow] = []
+    is_a_report = _is_a_production_report(mapped)
+    quiet, stops = [], []
     for row in log.rows:
-        has_no_length = row.stated_seconds == 0 or (is_a_report and row.stated_seconds is None)
-        is_quiet = has_no_length and not (row.has_words or row.details.get("cost") or row.still_down)
-        (quiet if is_quiet else stops).append(row)
-    stops_have_words = sum(row.has_words for row in stops) > len(stops) / 2
-    if not quiet or not (is_a_report or (stops_have_words and len(quiet) >= len(log.rows) / 5)):
+        if _is_quiet(row, is_a_report=is_a_report):
+            quiet.append(row)
+        else:
+            stops.append(row)
+    if not quiet or not (is_a_report or _stand_out(quiet, stops)):
         return
     text = ngettext(
         "%(count)s row has no downtime and no text, so nothing seems to have happened in it.",
@@ -45,25 +42,33 @@ def leave_out_shifts_without_a_stop(log: Log, mapped: Mapped, rulings: Rulings) 
         log.running += [Running(row.row, row.site, row.asset, row.start, row.end) for row in quiet]
 
 
+def _is_a_production_report(mapped: Mapped) -> bool:
+    """Such a report has the downtime beside the amount that was made."""
+    if "downtime" not in mapped.hints("hours"):
+        return False
+    for column in mapped.table.columns:
+        if "output" in column.hints and not column.hints & {"scrap", "spare"} and column.holds_numbers:
+            return True
+    return False
+
+
+def _is_quiet(row: LogRow, *, is_a_report: bool) -> bool:
+    has_no_length = row.stated_seconds == 0 or (is_a_report and row.stated_seconds is None)
+    return has_no_length and not (row.has_words or row.details.get("cost") or row.still_down)
+
+
+def _stand_out(quiet: list[LogRow], stops: list[LogRow]) -> bool:
+    """Tell whether a fifth of the rows are quiet, while most of the others have a text."""
+    stops_have_words = sum(row.has_words for row in stops) > len(stops) / 2
+    return stops_have_words and len(quiet) >= (len(quiet) + len(stops)) / 5
+
+
 def leave_out_repeats_for_parts(log: Log, mapped: Mapped, rulings: Rulings) -> None:
-    """Some programs write a job once for each spare part that it used."""
-    read = set(mapped.columns.values())
-    on_parts = [
-        each for each in mapped.table.columns if "spare" in each.hints and each.sample and each not in read
-    ]
+    """Keep one row of a job that a program has written once for each spare part that it used."""
+    on_parts = _unread_columns_on_parts(mapped)
     if not on_parts:
         return
-    others = [column for column in mapped.table.columns if column not in on_parts]
-    cells_of = dict(mapped.table.rows)
-    parts_by_job: dict[tuple[Cell, ...], set[tuple[Cell, ...]]] = {}
-    repeats = set()
-    for row in log.rows:
-        cells = cells_of[row.row]
-        parts = parts_by_job.setdefault(tuple(column.cell(cells) for column in others), set())
-        part = tuple(column.cell(cells) for column in on_parts)
-        if parts and any(part) and part not in parts:
-            repeats.add(row.row)
-        parts.add(part)
+    repeats = _repeated_jobs(log, mapped, on_parts)
     if not repeats:
         return
     text = ngettext(
@@ -75,30 +80,62 @@ def leave_out_repeats_for_parts(log: Log, mapped: Mapped, rulings: Rulings) -> N
         log.rows = [row for row in log.rows if row.row not in repeats]
 
 
+def _unread_columns_on_parts(mapped: Mapped) -> list[Column]:
+    columns = []
+    for column in mapped.table.columns:
+        if "spare" in column.hints and column.sample and column not in mapped.columns.values():
+            columns.append(column)
+    return columns
+
+
+def _repeated_jobs(log: Log, mapped: Mapped, on_parts: list[Column]) -> set[int]:
+    """Give the numbers of the rows that differ from an earlier row only in the columns `on_parts`."""
+    on_the_job = [column for column in mapped.table.columns if column not in on_parts]
+    cells_of = dict(mapped.table.rows)
+    parts_by_job: dict[tuple[Cell, ...], set[tuple[Cell, ...]]] = {}
+    repeats = set()
+    for row in log.rows:
+        cells = cells_of[row.row]
+        job = tuple(column.cell(cells) for column in on_the_job)
+        part = tuple(column.cell(cells) for column in on_parts)
+        earlier_parts = parts_by_job.setdefault(job, set())
+        if earlier_parts and any(part) and part not in earlier_parts:
+            repeats.add(row.row)
+        earlier_parts.add(part)
+    return repeats
+
+
 def follow_texts(log: Log, rulings: Rulings) -> None:
-    """With no column of kinds, a text such as "Preventive service" or "Changeover" is all there is to go by."""
+    """In a log without a column of kinds, offer to take the kind from a text such as "Preventive service"."""
     if log.has_kinds:
         return
-    found = [(row, kind) for row in log.rows if (kind := _kind_by_text(row))]
-    if not found:
+    rows = []
+    kinds = {}
+    for row in log.rows:
+        kind = _kind_by_text(row)
+        if kind:
+            rows.append(row)
+            kinds[row.row] = kind
+    if not rows:
         return
-    example = _label_of(found[0][0])
     text = ngettext(
         "%(count)s row would be a breakdown, but its text says otherwise: %(example)s.",
         "%(count)s rows would be breakdowns, but their texts say otherwise, such as %(example)s.",
-        len(found),
-    ) % {"count": formats.exact(len(found)), "example": quoted(example)}
-    rows = [row.row for row, _kind in found]
-    other_stops = [_label_of(row) for row, kind in found if kind == "other"]
-    if len(set(other_stops)) > 1 and len(other_stops) >= max(
-        MIN_OTHER_STOPS, MANY_OTHER_STOPS * len(log.rows)
-    ):
-        answer = rulings.insist("texts", text, rows, proposed="follow")
+        len(rows),
+    ) % {"count": formats.exact(len(rows)), "example": quoted(_label_of(rows[0]))}
+    other_stops = [row for row in rows if kinds[row.row] == "other"]
+    if _are_many_and_varied(other_stops, log):
+        answer = rulings.insist("texts", text, list(kinds), proposed="follow")
     else:
-        answer = rulings.doubt("texts", text, rows, proposed="follow", meanwhile="ignore")
+        answer = rulings.doubt("texts", text, list(kinds), proposed="follow", meanwhile="ignore")
     if answer == "follow":
-        for row, kind in found:
-            row.kind = kind
+        for row in rows:
+            row.kind = kinds[row.row]
+
+
+def _are_many_and_varied(other_stops: list[LogRow], log: Log) -> bool:
+    labels = {_label_of(row) for row in other_stops}
+    return len(labels) > 1 and len(other_stops) >= max(MIN_OTHER_STOPS, MANY_OTHER_STOPS * len(log.rows))
 
 
 def _label_of(row: LogRow) -> str:

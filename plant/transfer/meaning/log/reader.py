@@ -31,6 +31,8 @@ AMOUNTS = ("hours", "currency", *SUMMED_DETAILS)
 
 
 class Reader:
+    """Turns each row into a `LogRow`, leaves it out, or rejects it."""
+
     def __init__(
         self, mapped: Mapped, choices: Choices, findings: Findings, rulings: Rulings, site_of: SiteOf
     ) -> None:
@@ -41,6 +43,7 @@ class Reader:
         self._details = DetailReader(mapped, choices, findings)
         self._name_fields = [field for field in MAX_LETTERS if field in mapped.columns]
         self._running: list[Running] = []
+        # The numbers of the rows that name a location in place of a machine.
         self._by_location: list[int] = []
         # SAP marks the rows in which the machine stopped, and leaves the others empty.
         flag = mapped.columns.get("stopped")
@@ -58,7 +61,7 @@ class Reader:
         return Log(rows, self._running, codes, self._kinds.are_stated)
 
     def _is_anchored(self, cells: list[Cell]) -> bool:
-        """A machine and a time are enough: without its date, such a row is wrong, and is no footnote."""
+        """Tell a record from a total or a footnote. A machine and a time make a record, even without a date."""
         mapped = self._mapped
         if self._times.has_a_date(cells):
             return True
@@ -66,18 +69,19 @@ class Reader:
         return bool(mapped.name(cells, "asset") and has_time and is_a_stop(mapped, cells))
 
     def _read(self, number: int, cells: list[Cell]) -> LogRow | None:
-        site = self._site_of(self._mapped.name(cells, "site"))
-        if site is None:
+        target = self._site_of(self._mapped.name(cells, "site"))
+        if target is None:
             return None
+        site, zone = target
         verdict = self._kinds.of(cells)
         if verdict.kind == SKIP:
             self._kinds.count(verdict, number)
-            self._note_running(number, cells, verdict, *site)
+            self._note_running(number, cells, verdict, site, zone)
             return None
         if self._orders.leave_out(number, cells, verdict.kind):
             return None
         try:
-            row = self._event(number, cells, verdict.kind, *site)
+            row = self._event(number, cells, verdict.kind, site, zone)
         except UnsettledError:
             self._kinds.count(verdict, number)  # so that all the questions are asked at once
             raise
@@ -93,7 +97,7 @@ class Reader:
         details |= self._details.numbers(cells)
         timing = self._times.read(number, cells, zone, distrust_start=self._orders.start_is_impossible(cells))
         details |= self._details.durations(cells)
-        # An order that is still open has no downtime yet, whatever its zero says.
+        # In an order that is still open, a downtime of zero only means that it is not known yet.
         is_open = timing.stated_seconds == 0 and self._orders.status_of(cells) in (Status.BEGUN, Status.OPEN)
         return LogRow(
             row=number,
@@ -133,23 +137,30 @@ class Reader:
         self._running.append(Running(number, site, asset, timing.start, timing.end))
 
     def _machine(self, number: int, cells: list[Cell], name: str) -> str:
-        mapped = self._mapped
-        if name and (which := mapped.name(cells, "asset_number")):
-            if not mapped.columns["asset_number"].holds_numbers:
-                return f"{name} ({which})"
-            which = which.removesuffix(".0").lstrip("0") or "0"
-            is_a_line = "asset" not in mapped.hints("asset_number") and "identifier" not in mapped.hints(
-                "asset_number"
-            )
-            return f"{name} ({mapped.label('asset_number')} {which})" if is_a_line else f"{name} {which}"
+        """Give the row's machine: its name, or else its location, or else the machine that the user chose."""
         if name:
-            return name
-        if location := mapped.name(cells, "location"):
+            return self._with_its_number(name, cells)
+        location = self._mapped.name(cells, "location")
+        if location:
             self._by_location.append(number)
             return location
         if self._choices.asset:
             return self._choices.asset
         raise CellError(_("The row names no asset."))
+
+    def _with_its_number(self, name: str, cells: list[Cell]) -> str:
+        """Add what tells machines of one name apart, as in "Loom 2", "Filler (North)" or "Filler (Line 2)"."""
+        mapped = self._mapped
+        which = mapped.name(cells, "asset_number")
+        if not which:
+            return name
+        column = mapped.columns["asset_number"]
+        if not column.holds_numbers:
+            return f"{name} ({which})"
+        which = which.removesuffix(".0").lstrip("0") or "0"
+        if column.hints & {"asset", "identifier"}:
+            return f"{name} {which}"
+        return f"{name} ({column.label} {which})"
 
     def _names(self, cells: list[Cell]) -> dict[str, str]:
         names = {}
@@ -178,8 +189,10 @@ class Reader:
             names["failure_mode"] = ""
 
     def _stopped(self, cells: list[Cell], kind: str) -> bool | None:
+        """Say whether the machine stopped, or None if the row does not tell."""
         mapped = self._mapped
-        if (ran_on := flag_in(mapped.cell(cells, "ran_on"))) is not None:
+        ran_on = flag_in(mapped.cell(cells, "ran_on"))
+        if ran_on is not None:
             return not ran_on
         if "stopped" not in mapped.columns or (self._flag_is_for_breakdowns and kind != "breakdown"):
             return None
@@ -194,6 +207,6 @@ class Reader:
             facts = {"name": quoted(mapped.label("asset")), "number": quoted(mapped.label("asset_number"))}
             self._findings.remark(remark % facts)
         if self._by_location:
-            remark = _("These name no machine, so %(column)s is taken in its place: %(rows)s.")
+            remark = _("These rows name no machine, so %(column)s is used as their machine: %(rows)s.")
             facts = {"column": quoted(mapped.label("location")), "rows": row_list(self._by_location)}
             self._findings.remark(remark % facts)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from plant.downtime.details import DetailValue
@@ -11,9 +11,11 @@ from plant.downtime.details import DetailValue
 
 @dataclass(slots=True)
 class LogRow:
-    """An event that is yet to be stored. The steps after reading change it in place, since a file has so many."""
+    """An event that is not stored yet. The steps after reading change it in place, because copies would be slow."""
 
+    # Its number in the file.
     row: int
+    # The key of its site.
     site: str
     asset: str
     asset_name: str
@@ -23,7 +25,7 @@ class LogRow:
     end: datetime | None
     date_only: bool
     still_down: bool
-    # The duration differs from end minus start.
+    # Whether the duration differs from end minus start.
     disagrees: bool
     # What the column of durations says, in seconds.
     stated_seconds: float | None
@@ -38,7 +40,7 @@ class LogRow:
     # In a row of Rawat's own export, the text that names its event.
     identity: str
     ticket_closed: datetime | None
-    # It began after midnight, and had the date of its shift.
+    # Whether it began after midnight, but the file gave it the date on which its shift began.
     was_moved_a_day: bool
     ran_on: bool = False
 
@@ -65,10 +67,11 @@ class LogRow:
         return bool(self.description or self.failure_mode or self.cause or action or self.component)
 
     def end_at(self, end: datetime | None) -> None:
-        """For a row whose end was that of its ticket. The ticket's closing time is kept."""
+        """Replace an end that was really that of the ticket. The old end is kept as the ticket's closing time."""
         if self.end is not None and self.end > self.start and not self.date_only:
             self.ticket_closed = self.ticket_closed or self.end
-        self.end, self.disagrees, self.still_down = end, False, False
+        self.end = end
+        self.disagrees = self.still_down = False
 
 
 class Running(NamedTuple):
@@ -83,7 +86,7 @@ class Running(NamedTuple):
 
 @dataclass(frozen=True)
 class Code:
-    """A value that decides the kind of the rows that have it."""
+    """A value in the file, such as PM01, that decides the kind of the rows that have it."""
 
     value: str
     kind: str
@@ -100,9 +103,15 @@ class Gap(NamedTuple):
     start: datetime
     end: datetime
 
+    @property
+    def length(self) -> timedelta:
+        return self.end - self.start
+
 
 @dataclass
 class Log:
+    """All that was read from a file."""
+
     rows: list[LogRow]
     running: list[Running] = field(default_factory=list)
     codes: list[Code] = field(default_factory=list)
@@ -116,7 +125,7 @@ class Log:
 
 
 def by_machine(rows: Iterable[LogRow]) -> dict[tuple[str, str], list[LogRow]]:
-    """Each machine's rows, in the file's order."""
+    """Group the rows by their site and machine, keeping the file's order."""
     machines = defaultdict(list)
     for row in rows:
         machines[machine_of(row)].append(row)
@@ -127,5 +136,11 @@ def machine_of(row: LogRow | Running) -> tuple[str, str]:
     return row.site, row.asset.casefold()
 
 
+def length_of(row: LogRow) -> float:
+    """Give end minus start in seconds, or zero for a row without an end."""
+    return row.seconds or 0
+
+
 def numbers_of(rows: Iterable[LogRow]) -> list[int]:
+    """List the rows' numbers in the file."""
     return sorted(row.row for row in rows)

@@ -1,6 +1,6 @@
 """What a log adds up to, counted as the dashboard will count it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -19,39 +19,46 @@ class Totals:
     without_length: int
 
 
-def totals_of(machines: Iterable[list[LogRow]]) -> Totals:
-    """Takes each machine's rows."""
-    rows = breakdowns = others = count = unknown = 0
+def totals_of(machines: Collection[list[LogRow]]) -> Totals:
+    """Add up a log, given as a list of rows for each machine."""
+    breakdown_rows = breakdowns = other_stops = without_length = 0
     seconds = 0.0
-    for own in machines:
-        failed = breakdowns_in(own)
-        count += 1
-        rows += len(failed)
-        others += sum(row.kind != "breakdown" and not row.withdrawal_reason for row in own)
-        breakdowns += len(_stretches([row for row in failed if not row.date_only]))
-        breakdowns += sum(row.date_only for row in failed)
-        unknown += sum(row.end is None and not row.still_down for row in failed)
+    for rows in machines:
+        failed = breakdowns_in(rows)
+        breakdown_rows += len(failed)
+        breakdowns += _count_breakdowns(failed)
+        other_stops += sum(row.kind != "breakdown" and not row.withdrawal_reason for row in rows)
+        without_length += sum(row.end is None and not row.still_down for row in failed)
         seconds += seconds_down(failed)
-    return Totals(rows, breakdowns, others, count, seconds / 3600, unknown)
+    return Totals(breakdown_rows, breakdowns, other_stops, len(machines), seconds / 3600, without_length)
 
 
 def breakdowns_in(rows: Iterable[LogRow]) -> list[LogRow]:
+    """Keep the breakdowns that are not withdrawn."""
     return [row for row in rows if row.kind == "breakdown" and not row.withdrawal_reason]
 
 
 def seconds_down(rows: list[LogRow]) -> float:
-    """Of one machine. Time in which two of its stops overlap counts once. Stops with a bare date add up."""
-    timed = sum(
-        (end - start for start, end in _stretches([row for row in rows if not row.date_only])), timedelta()
-    )
+    """Add up one machine's downtime. Time in which two stops overlap counts once, unless they have only a date."""
+    timed = timedelta()
+    for start, end in _joined_periods(rows):
+        timed += end - start
     return timed.total_seconds() + sum(row.seconds or 0 for row in rows if row.date_only)
 
 
-def _stretches(rows: list[LogRow]) -> list[tuple[datetime, datetime]]:
-    stretches: list[tuple[datetime, datetime]] = []
-    for start, end in sorted((row.start, row.end or row.start) for row in rows):
-        if stretches and start <= stretches[-1][1]:
-            stretches[-1] = (stretches[-1][0], max(stretches[-1][1], end))
-        else:
-            stretches.append((start, end))
-    return stretches
+def _count_breakdowns(rows: list[LogRow]) -> int:
+    return len(_joined_periods(rows)) + sum(row.date_only for row in rows)
+
+
+def _joined_periods(rows: list[LogRow]) -> list[tuple[datetime, datetime]]:
+    """Join the rows with a time of day where they overlap or touch."""
+    periods = [(row.start, row.end or row.start) for row in rows if not row.date_only]
+    joined: list[tuple[datetime, datetime]] = []
+    for start, end in sorted(periods):
+        if joined:
+            last_start, last_end = joined[-1]
+            if start <= last_end:
+                joined[-1] = (last_start, max(last_end, end))
+                continue
+        joined.append((start, end))
+    return joined
