@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from typing import cast
 
 from django.utils.translation import gettext as _
 
@@ -19,7 +20,7 @@ from plant.transfer.vocabulary import LEVELS, WORDS, fold, is_empty, words_of
 
 from .money import Amounts
 from .rows import read_rows, row_list, without_empty
-from .tree.asset_rows import AssetRow
+from .tree.asset_rows import AssetDetails, AssetRow, SiteSettings
 from .tree.outline import Outline, spare_numbers
 
 DATED = ("installed", "retired", "records_from", "records_until")
@@ -210,7 +211,7 @@ class _Reader:
             owner = self._owner(row, name)
             amount = amounts.rounded(cells)
             if amount is not None:
-                owner.details[name] = amount
+                owner.details |= cast(AssetDetails, {name: amount})
             owner.currencies += amounts.currencies(cells)
 
     def _add_dates(self, row: AssetRow, cells: list[Cell]) -> None:
@@ -240,7 +241,7 @@ class _Reader:
         settings["about"] = text_of(mapped.cell(cells, "about")).replace("\r\n", "\n")
         ratio = self._number(cells, "cost_ratio")
         settings["cost_ratio"] = None if ratio is None else float(ratio)
-        row.settings = without_empty(settings)
+        row.settings = cast(SiteSettings, without_empty(settings))
 
 
 def _date_cells(mapped: Mapped) -> list[Cell]:

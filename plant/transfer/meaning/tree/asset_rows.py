@@ -2,10 +2,39 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any
+from decimal import Decimal
+from typing import TypedDict
 
 from plant.assets.names import key_of
 from plant.transfer.cells.moments import Moment
+
+# "class" is a keyword, so a class cannot declare it. Its value is the name of an equipment class.
+_Classed = TypedDict("_Classed", {"class": str}, total=False)
+
+
+class AssetDetails(_Classed, total=False):
+    """The fields of an `Asset` that a row gives."""
+
+    name: str
+    calendar: str
+    needs: int
+    planned_hours: float
+    # These are the MONEY_FIELDS.
+    cost_planned: Decimal
+    cost_failure: Decimal
+    labour_rate: Decimal
+    lost_production_rate: Decimal
+    cost_parts: Decimal
+
+
+class SiteSettings(TypedDict, total=False):
+    """The fields of a `Site` that its own row gives."""
+
+    time_zone: str
+    currency: str
+    holiday_region: str
+    about: str
+    cost_ratio: float
 
 
 @dataclass
@@ -17,10 +46,8 @@ class AssetRow:
     tag: str
     parent: str = ""
     level: str = ""
-    # The values of fields of `Asset`, and under "class" the name of its equipment class.
-    details: dict[str, Any] = field(default_factory=dict)
-    # The values of fields of `Site`, if the asset is one.
-    settings: dict[str, Any] = field(default_factory=dict)
+    details: AssetDetails = field(default_factory=AssetDetails)
+    settings: SiteSettings = field(default_factory=SiteSettings)
     # These are not instants yet, because the site's time zone may come with the same file.
     moments: dict[str, list[Moment | None]] = field(default_factory=dict)
     closed_days: dict[date, str] = field(default_factory=dict)
@@ -48,7 +75,7 @@ class AssetRow:
 
     @property
     def name(self) -> str:
-        return str(self.details.get("name") or self.likely_name or self.tag)
+        return self.details.get("name") or self.likely_name or self.tag
 
     def place_under(self, tag: str) -> None:
         """Gives the asset a parent that the file only implies."""
