@@ -172,7 +172,7 @@ def _save_as_done(record: Import, outcome: Outcome) -> None:
     shape = importer.mapped.table.shape
     record.summary = summary_to_store(outcome.report(), shape=shape, headline=importer.headline())
     record.rejected = outcome.rejected_rows()
-    record.effects = vars(importer.effects)
+    record.effects = importer.effects.as_json()
     record.state = State.DONE
     record.problem = ""
     record.content = b""
@@ -203,7 +203,7 @@ def undo_import(*, record: Import, by: User | None = None) -> list[str]:
 
 def effects_of(record: Import) -> Effects:
     """What an import that is done has added and changed."""
-    return Effects(**record.effects)
+    return Effects.from_json(record.effects)
 
 
 def _wait_for_other_imports() -> None:
