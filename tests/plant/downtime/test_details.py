@@ -46,8 +46,8 @@ def example_of(detail):
         case details.WholeNumber():
             return Example(1, "1", 1, "1", str(detail.at_most + 1))
         case details.Number():
-            middle = float(f"{(detail.at_least + detail.at_most) / 2:.3g}")
-            return Example(middle, f"{middle:.12g}", middle, f"{middle:,.12g}", str(detail.at_most + 1))
+            limit = float(detail.at_most or detail.at_least)
+            return Example(limit, f"{limit:.12g}", limit, f"{limit:,.12g}", str(detail.at_most + 1))
         case details.Hours():
             return Example(1.5, "1.5", 1.5, "1.5 h", "-1")
         case details.Money():
@@ -207,7 +207,7 @@ def test_an_edited_export_corrects_it_and_that_can_be_undone(engineer, pump, imp
     "new",
     [
         details.ShortText(gettext_lazy("permit"), name="permit", max_length=20),
-        details.Number(gettext_lazy("oil heat"), name="oil_heat", at_least=-50, at_most=201),
+        details.Number(gettext_lazy("oil heat"), name="oil_heat", at_least=-50, at_most=100.5),
         details.WholeNumber(gettext_lazy("cycles"), name="cycles", at_most=10**9),
         details.YesNo(gettext_lazy("injury"), name="injury"),
     ],
@@ -219,13 +219,11 @@ def test_a_type_that_no_field_has_yet_works_in_the_model_the_form_the_api_and_a_
     monkeypatch.setitem(LOG_FIELDS, new.name, new.label_of_column())
     monkeypatch.setitem(HEADERS["log"], new.name, ranked_headers(new.name))
     content = f'asset,start,{new.name}\nP-1,{START},"{example.typed}"\nP-1,{START},{example.wrong}\n'
-    if isinstance(new, details.YesNo):
-        content = content.replace(example.wrong, "")
 
     importer = preview(content=content.encode(), subject="log", choices=Choices()).importer
 
     assert importer.log.rows[0].details == {new.name: example.stored}
-    assert len(importer.findings.rejected) == (0 if isinstance(new, details.YesNo) else 1)
+    assert len(importer.findings.rejected) == 1
     assert new.form_field().clean(example.typed) == example.stored
     assert new.field().clean(example.stored, None) == example.stored
     assert new.as_text(example.stored) == example.on_page

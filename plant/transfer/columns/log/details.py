@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core import checks
 
-from plant.downtime.details import AnyDetail, Number, WholeNumber, YesNo
+from plant.downtime.details import AnyDetail, Number, WholeNumber
 from plant.downtime.models import DETAILS, Event
 from plant.transfer.columns.proposal import Proposal
 from plant.transfer.columns.table import Column
@@ -34,13 +34,11 @@ def take_early_details(proposal: Proposal) -> None:
 
 
 def take_detail(proposal: Proposal, detail: AnyDetail) -> None:
-    """Give the detail the column that has one of its headers, if the cells are of its type."""
+    """Give the detail the column that has one of its headers. For a number, the cells must be mostly numbers."""
 
     def fits(column: Column) -> bool:
         if isinstance(detail, WholeNumber | Number):
             return column.holds_numbers or not column.sample
-        if isinstance(detail, YesNo):
-            return column.holds_flags
         return True
 
     proposal.take(detail.name, fits)
