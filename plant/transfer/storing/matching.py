@@ -210,8 +210,7 @@ class SiteAssets:
             raise CellError(_("There is no asset %(tag)s. An admin can add it.") % {"tag": quoted(asset.tag)})
         if len(self._planned) >= MAX_NEW_ASSETS:
             raise CellError(
-                _("One file can add at most %(most)s assets. Check its asset column.")
-                % {"most": MAX_NEW_ASSETS}
+                _("One file can add %(most)s assets. Check its asset column.") % {"most": MAX_NEW_ASSETS}
             )
         asset.site = self.site
         check_asset(asset)
