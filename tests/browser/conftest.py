@@ -36,17 +36,31 @@ UNWANTED_FEATURES = [
     "ThirdPartyStoragePartitioning",
     "Translate",
 ]
-# A kiosk has no tabs and no address bar to draw.
-OPTIONS = [*QUIET, *WITHOUT_GPU, "--kiosk", f"--disable-features={','.join(UNWANTED_FEATURES)}"]
-DESKTOP, PHONE = {"width": 1366, "height": 850}, {"width": 360, "height": 740}
+OPTIONS = [
+    *QUIET,
+    *WITHOUT_GPU,
+    "--kiosk",  # no tabs and no address bar to draw
+    f"--disable-features={','.join(UNWANTED_FEATURES)}",
+]
+DESKTOP = {"width": 1366, "height": 850}
+PHONE = {"width": 360, "height": 740}
+
+
+def find_chromium():
+    if os.environ.get("RAWAT_CHROMIUM"):
+        return os.environ["RAWAT_CHROMIUM"]
+    for name in NAMES:
+        if shutil.which(name):
+            return shutil.which(name)
+    reason = "There is no Chromium on PATH, and RAWAT_CHROMIUM names none."
+    if os.environ.get("RAWAT_REQUIRE_BROWSER"):
+        pytest.fail(reason)
+    pytest.skip(reason)
 
 
 @pytest.fixture(scope="session")
 def browser(django_db_setup):
-    path = os.environ.get("RAWAT_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
-    if path is None:
-        why = "There is no Chromium on PATH, and RAWAT_CHROMIUM names none."
-        pytest.fail(why) if os.environ.get("RAWAT_REQUIRE_BROWSER") else pytest.skip(why)
+    path = find_chromium()
     # Playwright runs an event loop in this thread, which makes Django refuse to query from it.
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
@@ -55,34 +69,47 @@ def browser(django_db_setup):
         browser.close()
 
 
+def collect_problems(page, problems, own_url):
+    def on_console(message):
+        if message.type == "error":
+            problems.append(message.text)
+
+    def on_request(request):
+        if not request.url.startswith((own_url, "data:", "blob:")):
+            problems.append(request.url)
+
+    page.on("console", on_console)
+    page.on("request", on_request)
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.problems = problems
+
+
+def sign_in(page, username):
+    page.goto("/")
+    page.locator("[name=username]").fill(username)
+    page.locator("[name=password]").fill(PASSWORD)
+    page.locator("[name=password]").press("Enter")
+    page.wait_for_url("/")
+
+
 @pytest.fixture
 def visit(browser, live_server, transactional_db):
-    """Signs a new user in, and gives the page. A console error or a request to another host fails the test."""
+    """Signs a new user in, and gives the page. A console error or a request to another host fails the test.
+
+    Further options, such as `timezone_id`, go to Playwright's `new_context`.
+    """
     problems, contexts = [], []
 
-    def page_of(role, *, phone=False, **options):
-        context = browser.new_context(
-            base_url=live_server.url, viewport=PHONE if phone else DESKTOP, **{"locale": "en-GB", **options}
-        )
+    def page_of(role, *, phone=False, locale="en-GB", **options):
+        viewport = PHONE if phone else DESKTOP
+        context = browser.new_context(base_url=live_server.url, viewport=viewport, locale=locale, **options)
         contexts.append(context)
         context.set_default_timeout(15_000)
         page = context.new_page()
-        page.problems = problems
-        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("pageerror", lambda error: problems.append(str(error)))
-        page.on(
-            "request",
-            lambda request: (
-                request.url.startswith((live_server.url, "data:", "blob:")) or problems.append(request.url)
-            ),
-        )
-        name = f"{role}-{len(contexts)}"
-        page.user = create_user(username=name, role=role, password=PASSWORD)
-        page.goto("/")
-        page.locator("[name=username]").fill(name)
-        page.locator("[name=password]").fill(PASSWORD)
-        page.locator("[name=password]").press("Enter")
-        page.wait_for_url("/")
+        collect_problems(page, problems, live_server.url)
+        username = f"{role}-{len(contexts)}"
+        page.user = create_user(username=username, role=role, password=PASSWORD)
+        sign_in(page, username)
         return page
 
     yield page_of
