@@ -5,13 +5,16 @@ from reliability.analysis.services import save_settings
 
 
 def small_line(site):
-    """A mill in series with a pair of pumps, of which one is enough. Each has a stated law, and costs."""
+    """A mill in series with a pair of pumps, of which one is enough. Each has a stated distribution."""
     line = add_asset(parent=site.asset, level="group", name="Line", cost_planned=100, cost_failure=2000)
     line.mill = add_asset(parent=line, level="machine", name="Mill")
     line.pumps = add_asset(parent=line, level="group", name="Pumps", needs=1)
-    for asset, scale in [
-        (line.mill, 5000),
-        *((add_asset(parent=line.pumps, level="machine", name=name), 2000) for name in "AB"),
-    ]:
-        save_settings(asset=asset, basis="stated", stated={"family": "weibull", "shape": 2, "scale": scale})
+    pumps = [add_asset(parent=line.pumps, level="machine", name=name) for name in ("A", "B")]
+    _state_weibull(line.mill, scale=5000)
+    for pump in pumps:
+        _state_weibull(pump, scale=2000)
     return line
+
+
+def _state_weibull(asset, scale):
+    save_settings(asset=asset, basis="stated", stated={"family": "weibull", "shape": 2, "scale": scale})

@@ -21,6 +21,7 @@ MANAGE = [sys.executable, str(ROOT / "manage.py")]
 
 
 def environment(folder, **more):
+    """This process's environment without its settings for Rawat, and with that data folder."""
     clean = {
         name: value
         for name, value in os.environ.items()
@@ -30,6 +31,7 @@ def environment(folder, **more):
 
 
 def command(folder, *arguments, program=MANAGE, **variables):
+    """Runs a command to its end. Gives its exit status and its output."""
     return subprocess.run(
         [*program, *map(str, arguments)],
         env=environment(folder, **variables),
@@ -49,6 +51,7 @@ def make_disposable(url):
 
 
 def eventually(condition, seconds=60):
+    """Waits until the condition gives a true value, and returns that value."""
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
@@ -111,19 +114,22 @@ class Visitor:
 
     def upload(self, path, name, content, **fields):
         """Gives the path of the page that follows."""
-        token = re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', self.get(path))[1]
-        parts = [(f'name="{key}"', value) for key, value in {**fields, "csrfmiddlewaretoken": token}.items()]
-        parts.append((f'name="file"; filename="{name}"', content))
-        body = "".join(
-            f"--cut\r\nContent-Disposition: form-data; {what}\r\n\r\n{value}\r\n" for what, value in parts
-        )
+        fields["csrfmiddlewaretoken"] = self._csrf_token(path)
+        body = ""
+        for field, value in fields.items():
+            body += _part(f'name="{field}"', value)
+        body += _part(f'name="file"; filename="{name}"', content) + "--cut--\r\n"
         headers = {"Content-Type": "multipart/form-data; boundary=cut"}
-        return self.open(path, f"{body}--cut--\r\n".encode(), **headers).url.removeprefix(self.address)
+        return self.open(path, body.encode(), **headers).url.removeprefix(self.address)
 
     def post(self, path, form_at=None, **fields):
-        token = re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', self.get(form_at or path))[1]
-        return (
-            self.open(path, urllib.parse.urlencode({**fields, "csrfmiddlewaretoken": token}).encode())
-            .read()
-            .decode()
-        )
+        """Gives the page that follows. `form_at` is the page that has the form, if that is another."""
+        fields["csrfmiddlewaretoken"] = self._csrf_token(form_at or path)
+        return self.open(path, urllib.parse.urlencode(fields).encode()).read().decode()
+
+    def _csrf_token(self, path):
+        return re.search(r'name="csrfmiddlewaretoken" value="(\w+)"', self.get(path))[1]
+
+
+def _part(disposition, value):
+    return f"--cut\r\nContent-Disposition: form-data; {disposition}\r\n\r\n{value}\r\n"

@@ -2,6 +2,7 @@
 
 import io
 from datetime import date
+from typing import NamedTuple
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import get_resolver, reverse
@@ -32,7 +33,11 @@ from tests.studies import DISCARD, decided, log_lives
 MARK = "<i>Zq7</i>"
 EVERYONE = {"engineer", "manager", "admin"}
 ENGINEERS, MANAGERS, ADMINS = {"engineer", "admin"}, {"manager", "admin"}, {"admin"}
-# By the roles that may use them: routes, each with the records in its address. A "!" marks one that only takes posts.
+# The routes, by the roles that may use them. Each is written in one of these ways:
+#   tasks                   a page that names no record
+#   task:task               a page whose address names that record of `whole_plant`; commas separate several
+#   mode-suggestions:?part  the record goes in the query, as ?asset=
+#   task-act:task!          a route that takes only posts
 RULES = [
     (
         EVERYONE,
@@ -79,14 +84,29 @@ def route_names(patterns=None):
             yield from route_names(each.url_patterns)
 
 
+class Route(NamedTuple):
+    name: str
+    address: str
+    roles: set[str]
+    method: str
+    names_a_record: bool
+
+
 def routes(records):
-    """Each route's name, address, roles, method, and whether the address names a record."""
+    """Each route in RULES, with an address that names the given records."""
     for roles, listed in RULES:
-        for route in listed.split():
-            name, _colon, keys = route.rstrip("!").partition(":")
-            ids = [records[key.lstrip("?")].pk for key in keys.split(",") if key]
-            address = f"{reverse(name)}?asset={ids[0]}" if "?" in keys else reverse(name, args=ids)
-            yield name, address, roles, "post" if route.endswith("!") else "get", bool(ids)
+        for rule in listed.split():
+            yield _route(rule, roles, records)
+
+
+def _route(rule, roles, records):
+    method = "post" if rule.endswith("!") else "get"
+    name, _colon, keys = rule.removesuffix("!").partition(":")
+    if keys.startswith("?"):
+        address = f"{reverse(name)}?asset={records[keys.removeprefix('?')].pk}"
+    else:
+        address = reverse(name, args=[records[key].pk for key in keys.split(",") if key])
+    return Route(name, address, roles, method, names_a_record=bool(keys))
 
 
 def picture(size=(40, 30), kind="JPEG", **options):

@@ -15,10 +15,9 @@ DISCARD = {**OPERATIONAL, "on_condition": False, "restoration": False, "discard"
 
 
 def log_lives(asset, shape, count, mode="Leaks", scale=500, hours=1.5, since=50):
-    """Lives at evenly spaced quantiles of a Weibull law, in mixed order, the last ending `since` hours ago."""
-    lives = stats.weibull_min.ppf(
-        [((7 * each) % count + 0.5) / count for each in range(count)], shape, scale=scale
-    )
+    """Logs lives at evenly spaced quantiles of a Weibull distribution. The last one ends `since` hours ago."""
+    mixed_ranks = [(7 * number) % count for number in range(count)]
+    lives = stats.weibull_min.ppf([(rank + 0.5) / count for rank in mixed_ranks], shape, scale=scale)
     moment = timezone.now() - timedelta(hours=sum(lives) + hours * (count + 2) + since)
     for life in [0, *lives]:
         moment += timedelta(hours=life + hours)
@@ -26,6 +25,7 @@ def log_lives(asset, shape, count, mode="Leaks", scale=500, hours=1.5, since=50)
 
 
 def decided(asset, answers, mode="Leaks", **details):
+    """The study's entry for that failure mode, with those answers to the decision's questions."""
     study = services.start_study(machine=asset.machine or asset)
     entry = Entry.objects.filter(asset=asset, mode__name=mode).first() or Entry(study=study)
     entry = services.save_entry(entry=entry, asset=asset, mode=mode, **details)

@@ -47,5 +47,6 @@ def test_a_quick_run_keeps_plain_tests_and_doctests_and_takes_pytests_arguments(
         [sys.executable, ROOT / "manage.py", "test", *arguments], capture_output=True, text=True, check=True
     )
 
-    assert set(re.findall(r"::(\w+)", result.stdout)) == {"test_sample", "test_plain"}
+    kept = re.findall(r"(test_\w+)$", result.stdout, re.MULTILINE)
+    assert sorted(kept) == ["test_plain", "test_sample"]  # a doctest has the name of its module
     assert "4 deselected" in result.stdout

@@ -120,14 +120,24 @@ def assert_no_formula(response, where):
             )
 
 
-@pytest.mark.slow
-def test_in_every_page_chart_and_export(admin, plant):
-    addresses = [address for _name, address, _roles, method, _named in routes(plant) if method == "get"]
+def addresses_to_check(plant):
+    """Every page, and the groupings and searches that show users' text in further places."""
+    addresses = [route.address for route in routes(plant) if route.method == "get"]
     addresses += [f"{reverse('causes')}?by={by}" for by in GROUPINGS]
     addresses += [f"{reverse(name)}?q=<img src=x onerror=z()>" for name in ("search", "tree", "events")]
     addresses += [f"{reverse('report')}?asset={plant['machine'].pk}", plant["machine"].get_absolute_url()]
+    return addresses
+
+
+def export_links(page, address):
+    path, _mark, _query = address.partition("?")
+    return {path + link for link in page.links if re.match(r"\?.*export=", link)}
+
+
+@pytest.mark.slow
+def test_in_every_page_chart_and_export(admin, plant):
     showing, charted, exports = set(), set(), set()
-    for address in addresses:
+    for address in addresses_to_check(plant):
         response = admin.get(address)
         if response["Content-Type"] in ("application/json", "image/jpeg"):
             continue
@@ -136,7 +146,7 @@ def test_in_every_page_chart_and_export(admin, plant):
             showing.add(address)
         if any("&lt;img" in label for label in strings_in(page.charts)):
             charted.add(address)
-        exports |= {address.partition("?")[0] + link for link in page.links if re.match(r"\?.*export=", link)}
+        exports |= export_links(page, address)
     for address in sorted(exports):
         assert_no_formula(admin.get(address), address)
 

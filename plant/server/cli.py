@@ -95,11 +95,7 @@ def _run(arguments: list[str]) -> None:
     collect_garbage_seldom()
     stop_with_watcher()
     _refuse_name_clash()
-    if "--demo" in arguments:
-        os.environ["RAWAT_DEMO"] = "1"
-        arguments = _without("--demo", arguments)
-    if not arguments:  # `rawat --demo` alone
-        arguments = ["serve"]
+    arguments = _take_demo_option(arguments)
     folder = data_folder(demo=os.environ.get("RAWAT_DEMO") == "1")
     os.environ.update(RAWAT_DATA_DIR=str(folder), DJANGO_SETTINGS_MODULE="plant.config.settings")
 
@@ -110,16 +106,32 @@ def _run(arguments: list[str]) -> None:
         _hand_over_to_django(arguments)
         return
 
-    if folder.exists() and not folder.is_dir():
-        raise SetUpError(f"RAWAT_DATA_DIR must be a folder, and {folder} is a file.")
-    if not os.environ.get("RAWAT_SECRET_KEY"):
-        os.environ["RAWAT_SECRET_KEY"] = kept_secret(folder / "secret-key")
+    _prepare_data_folder(folder)
     with _database(folder) as url:
         if command == "serve" and "--reload" in arguments:
             # This process only keeps the database running between one server and the next.
             serve_and_reload(_without("--reload", arguments))
         else:
             _run_on_database(url, arguments)
+
+
+def _take_demo_option(arguments: list[str]) -> list[str]:
+    """Any command takes --demo. It goes to the settings through the environment, and not to the command."""
+    if "--demo" not in arguments:
+        return arguments
+    os.environ["RAWAT_DEMO"] = "1"
+    rest = _without("--demo", arguments)
+    if not rest:  # `rawat --demo` alone
+        return ["serve"]
+    return rest
+
+
+def _prepare_data_folder(folder: Path) -> None:
+    """Makes the folder's secret key if one is needed, and passes it to the settings."""
+    if folder.exists() and not folder.is_dir():
+        raise SetUpError(f"RAWAT_DATA_DIR must be a folder, and {folder} is a file.")
+    if not os.environ.get("RAWAT_SECRET_KEY"):
+        os.environ["RAWAT_SECRET_KEY"] = kept_secret(folder / "secret-key")
 
 
 def _without(option: str, arguments: list[str]) -> list[str]:

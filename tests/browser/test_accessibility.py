@@ -29,11 +29,10 @@ def test_the_check_finds_a_button_without_a_name_and_pale_text(browser):
 
 @pytest.mark.parametrize("share", range(SHARES))
 def test_no_page_has_a_serious_violation_or_spills_over_a_phone(visit, site, share):
-    addresses = [
-        address
-        for name, address, _roles, method, _named in routes(whole_plant(site))
-        if method == "get" and name not in NOT_PAGES
-    ]
+    addresses = []
+    for route in routes(whole_plant(site)):
+        if route.method == "get" and route.name not in NOT_PAGES:
+            addresses.append(route.address)
     page, found = visit("admin"), []
     for address in [*addresses, "/accounts/login/", "/nowhere/"][share::SHARES]:
         page.set_viewport_size({"width": 360, "height": 740})

@@ -1,5 +1,7 @@
 """What a release promises to later ones, in a form that can be kept and compared."""
 
+import argparse
+import dataclasses
 import hashlib
 import inspect
 from pathlib import Path
@@ -17,60 +19,83 @@ DERIVED_TABLES = {"analysis_analysis", "analysis_periodtotal"}
 
 def migration_digests():
     """Spacing is left out, so that neither a formatter nor Windows' line ends count as an edit."""
-    return {
-        path.relative_to(ROOT).as_posix(): hashlib.sha256(b"".join(path.read_bytes().split())).hexdigest()
-        for path in sorted(
-            [*ROOT.glob("plant/*/migrations/0*.py"), *ROOT.glob("reliability/*/migrations/0*.py")]
-        )
-    }
+    paths = [*ROOT.glob("plant/*/migrations/0*.py"), *ROOT.glob("reliability/*/migrations/0*.py")]
+    digests = {}
+    for path in sorted(paths):
+        without_spacing = b"".join(path.read_bytes().split())
+        digests[path.relative_to(ROOT).as_posix()] = hashlib.sha256(without_spacing).hexdigest()
+    return digests
 
 
 def public_names():
-    return sorted({*_of_methods(), *_of_commands(), *_of_the_api()})
+    """Every name on which a user's program may rely: in the library, the commands and the API."""
+    return sorted({*_library_names(), *_command_names(), *_api_names()})
 
 
-def _of_methods():
+def _library_names():
     for name in methods.__all__:
         yield f"methods.{name}"
-        if inspect.isfunction(each := getattr(methods, name)) or hasattr(each, "__dataclass_fields__"):
-            for place, parameter in enumerate(inspect.signature(each).parameters.values()):
-                by_name = parameter.kind == parameter.KEYWORD_ONLY
-                yield f"methods.{name}({parameter.name}{'' if by_name else f' at {place}'})"
+        member = getattr(methods, name)
+        if inspect.isfunction(member) or dataclasses.is_dataclass(member):
+            for parameter in _parameters_of(member):
+                yield f"methods.{name}({parameter})"
 
 
-def _of_commands():
+def _parameters_of(function):
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        if parameter.kind == parameter.KEYWORD_ONLY:
+            yield parameter.name
+        else:
+            yield f"{parameter.name} at {place}"
+
+
+def _command_names():
     for name, app in get_commands().items():
         if app.startswith(("plant.", "reliability.")) and name != "load_demo":
             yield f"rawat {name}"
-            for action in load_command_class(app, name).create_parser("rawat", name)._actions:
-                if action.help != "==SUPPRESS==":
-                    yield from (
-                        f"rawat {name} {option}"
-                        for option in action.option_strings
-                        if option.startswith("--")
-                    )
+            for option in _long_options(load_command_class(app, name).create_parser("rawat", name)):
+                yield f"rawat {name} {option}"
 
 
-def _of_the_api():
+def _long_options(parser):
+    for action in parser._actions:
+        if action.help != argparse.SUPPRESS:
+            yield from [option for option in action.option_strings if option.startswith("--")]
+
+
+def _api_names():
     schema = api.get_openapi_schema()
-
-    def fields(part, within=()):
-        if isinstance(part, dict):
-            if (name := part.get("$ref", "").rpartition("/")[2]) and name not in within:
-                yield from fields(schema["components"]["schemas"][name], (*within, name))
-            for name, each in part.get("properties", {}).items():
-                yield name
-                yield from (f"{name}.{inner}" for inner in fields(each, within))
-            yield from fields([each for key, each in part.items() if key != "properties"], within)
-        elif isinstance(part, list):
-            for each in part:
-                yield from fields(each, within)
-
     for path, operations in schema["paths"].items():
         for method, operation in operations.items():
-            route = f"{method.upper()} {path}"
-            answers = [each for status, each in operation["responses"].items() if int(status) < 300]
-            yield route
-            yield from (f"{route} takes {each['name']}" for each in operation.get("parameters", []))
-            yield from (f"{route} takes {name}" for name in fields(operation.get("requestBody")))
-            yield from (f"{route} gives {name}" for name in fields(answers))
+            yield from _operation_names(
+                f"{method.upper()} {path}", operation, schema["components"]["schemas"]
+            )
+
+
+def _operation_names(route, operation, shapes):
+    yield route
+    for parameter in operation.get("parameters", []):
+        yield f"{route} takes {parameter['name']}"
+    for name in _fields_in(operation.get("requestBody"), shapes):
+        yield f"{route} takes {name}"
+    successes = [answer for status, answer in operation["responses"].items() if int(status) < 300]
+    for name in _fields_in(successes, shapes):
+        yield f"{route} gives {name}"
+
+
+def _fields_in(part, shapes, enclosing=()):
+    """The dotted name of every field in a part of the schema. `enclosing` stops a shape that contains itself."""
+    if isinstance(part, list):
+        for element in part:
+            yield from _fields_in(element, shapes, enclosing)
+    if not isinstance(part, dict):
+        return
+    shape = part.get("$ref", "").split("/")[-1]
+    if shape and shape not in enclosing:
+        yield from _fields_in(shapes[shape], shapes, (*enclosing, shape))
+    for name, field in part.get("properties", {}).items():
+        yield name
+        for inner in _fields_in(field, shapes, enclosing):
+            yield f"{name}.{inner}"
+    other_parts = [value for key, value in part.items() if key != "properties"]
+    yield from _fields_in(other_parts, shapes, enclosing)

@@ -4,6 +4,7 @@ import html
 import json
 import re
 import zipfile
+from collections import Counter
 from urllib.parse import parse_qs, urljoin, urlsplit
 
 import pytest
@@ -20,6 +21,9 @@ from tests.releases.promises import DERIVED_TABLES, KEPT, migration_digests, pub
 
 RELEASES = sorted(path.parent.name for path in KEPT.glob("*/backup.zip"))
 of_each_release = pytest.mark.parametrize("release", RELEASES)
+# The kept plant's records are spread over its assets, so these pages are opened for each record.
+OPENED_FOR_EACH_RECORD = {"asset", "rcm-study", "system", "event", "order"}
+MAX_EVENT_PAGES = 5
 
 
 def promises_of(release):
@@ -83,21 +87,32 @@ def test_its_backup_comes_back_whole_and_work_goes_on(transactional_db, travel, 
 
 def open_one_page_of_each_kind(client):
     """Follows the links from the dashboard. Gives the names of the routes that it reached."""
-    waiting, seen = ["/"], set()
+    waiting = ["/"]
+    kinds_seen = set()
+    routes_opened = Counter()
     while waiting:
         address = waiting.pop(0)
-        parts = urlsplit(address)
-        name = resolve(parts.path).url_name
-        # The kept plant's records are spread over its assets, so those of each asset are opened.
-        kind = (
-            parts.path if name in ("asset", "rcm-study", "system", "event", "order") else name,
-            *parse_qs(parts.query),
-        )
-        if kind not in seen and (name != "event" or sum(each[0].startswith("/events/") for each in seen) < 5):
-            seen.add(kind)
-            response = client.get(address, follow=True)
-            assert response.status_code == 200, address
-            if response["Content-Type"].startswith("text/html"):
-                links = re.findall(r'<a [^>]*?href="([/?][^"#]*)', response.content.decode())
-                waiting += [urljoin(address, html.unescape(link)) for link in links]
-    return {resolve(kind[0]).url_name if kind[0].startswith("/") else kind[0] for kind in seen}
+        route = resolve(urlsplit(address).path).url_name
+        kind = kind_of_page(address, route)
+        if kind in kinds_seen or (route == "event" and routes_opened[route] == MAX_EVENT_PAGES):
+            continue
+        kinds_seen.add(kind)
+        routes_opened[route] += 1
+        response = client.get(address, follow=True)
+        assert response.status_code == 200, address
+        waiting += links_on(response, address)
+    return set(routes_opened)
+
+
+def kind_of_page(address, route):
+    """Pages are of one kind if they have the same route and the same names in their query."""
+    parts = urlsplit(address)
+    page = parts.path if route in OPENED_FOR_EACH_RECORD else route
+    return (page, *parse_qs(parts.query))
+
+
+def links_on(response, address):
+    if not response["Content-Type"].startswith("text/html"):
+        return []
+    links = re.findall(r'<a\s[^>]*?href="([/?][^"#]*)', response.content.decode())
+    return [urljoin(address, html.unescape(link)) for link in links]

@@ -151,16 +151,32 @@ def requests_to(draw, operation, plant):
     if way == "crossed" and case.query:
         known = {"site": "WORKS", "asset": draw(st.sampled_from(plant.ids["assets"]))}
         case.query = {name: known.get(name, value) for name, value in case.query.items()}
-    if way in ("odd values", "crossed") and bodies:
-        body = copy.deepcopy(draw(st.sampled_from(bodies)))
-        if way == "crossed":
-            body |= {name: value for name, value in case.body.items() if draw(st.booleans())}
-        elif places := list(places_in(body)):
-            for holder, key in draw(st.lists(st.sampled_from(places), max_size=3)):
-                is_number = isinstance(holder[key], int | float)
-                holder[key] = draw(st.sampled_from(NUMBERS if is_number else TEXTS + TIMES))
-        case.body, case.media_type = body, "application/json"
+    if way == "crossed" and bodies:
+        case.body, case.media_type = crossed_body(draw, bodies, case.body), "application/json"
+    if way == "odd values" and bodies:
+        case.body, case.media_type = body_with_odd_values(draw, bodies), "application/json"
     return case
+
+
+def crossed_body(draw, working_bodies, generated_body):
+    """A body that works, with some of the generated one's fields."""
+    body = copy.deepcopy(draw(st.sampled_from(working_bodies)))
+    for name, value in generated_body.items():
+        if draw(st.booleans()):
+            body[name] = value
+    return body
+
+
+def body_with_odd_values(draw, working_bodies):
+    """A body that works, with up to three of its values replaced."""
+    body = copy.deepcopy(draw(st.sampled_from(working_bodies)))
+    places = list(places_in(body))
+    if not places:
+        return body
+    for holder, key in draw(st.lists(st.sampled_from(places), max_size=3)):
+        is_number = isinstance(holder[key], int | float)
+        holder[key] = draw(st.sampled_from(NUMBERS if is_number else TEXTS + TIMES))
+    return body
 
 
 def test_every_operation_succeeds_and_none_crashes(

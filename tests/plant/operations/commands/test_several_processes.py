@@ -4,6 +4,7 @@ import contextlib
 import json
 import re
 import threading
+import time
 import urllib.error
 from datetime import datetime, timedelta
 from http.client import HTTPException
@@ -105,6 +106,18 @@ class Works:
                 json.dumps({"timestamp": 0}),
             )
 
+    def hurry_until_none(self, count_query):
+        """Hurries the workers once a second, until the query counts nothing."""
+
+        def is_done():
+            if self.one(count_query) == 0:
+                return True
+            self.hurry()
+            time.sleep(1)
+            return False
+
+        eventually(is_done)
+
     def settles_as_from_scratch(self):
         """By the workers alone. The records end in 2024, so no result depends on the time."""
         unsettled = """
@@ -113,7 +126,7 @@ class Works:
             OR pool > '' AND pool_size = 0
         """
         self.hurry()
-        eventually(lambda: self.one(unsettled) == 0 or self.hurry() or threading.Event().wait(1))
+        self.hurry_until_none(unsettled)
         kept_up = self.results()
         self.rows("TRUNCATE analysis_analysis, analysis_periodtotal")
         self.run("reassess")
@@ -248,7 +261,7 @@ def test_an_import_is_applied_whole_and_once_whatever_is_killed_while_it_writes(
             assert events() in ([before, before + 50] if kill is kill_the_database else [before])
 
         unfinished = "SELECT count(*) FROM transfer_import WHERE state <> 'done' OR progress < 1"
-        eventually(lambda: works.one(unfinished) == 0 or works.hurry() or threading.Event().wait(1))  # noqa: B023
+        works.hurry_until_none(unfinished)
         assert events() == before + 50
     authors = "SELECT DISTINCT pgh_context->>'user' FROM downtime_eventchange"
     assert works.rows(authors) == works.rows("SELECT id::text FROM accounts_user")
