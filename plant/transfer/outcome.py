@@ -1,7 +1,6 @@
 """What reading a file has led to, in the forms that the pages and the commands show."""
 
 from dataclasses import dataclass
-from typing import cast
 
 from django.utils.translation import gettext as _
 
@@ -11,7 +10,7 @@ from .columns.unread import remarks_on_unread, unread_columns
 from .formats.sheets import text_of
 from .meaning.rows import row_list
 from .models import Import
-from .reports import Counts, NewAsset, RejectedRow, Report, UnreadColumn
+from .reports import NewAsset, RejectedRow, Report, UnreadColumn
 from .rulings import ANSWERS
 from .storing.base import Importer
 
@@ -28,12 +27,8 @@ class Outcome:
     proposals: tuple[Question, ...] = ()
 
     @property
-    def counts(self) -> Counts:
-        return cast(Counts, self.importer.summary())
-
-    @property
     def new_assets(self) -> list[NewAsset]:
-        return self.counts.get("new_assets", [])
+        return self.importer.counts().get("new_assets", [])
 
     @property
     def remarks(self) -> list[str]:
@@ -53,7 +48,7 @@ class Outcome:
             unread.append(UnreadColumn(column=column.column, perhaps=column.perhaps))
         codes = [question.code for question in findings.questions]
         return {
-            **self.counts,
+            **self.importer.counts(),
             "rejected": rejected,
             "asks": list(dict.fromkeys(codes)),
             "questions": [question.text for question in findings.questions],
