@@ -40,8 +40,10 @@ def pytest_collect_file(file_path):
     return [collector for collector in collectors if type(collector).__name__ != "DoctestModule"]
 
 
-@pytest.hookimpl(trylast=True)  # after Hypothesis has marked its tests
+@pytest.hookimpl(trylast=True)  # after Hypothesis has marked its tests, and pytest-django has ordered them
 def pytest_collection_modifyitems(config, items):
+    # The shortest tests go last, so that no worker ends with a long one while the others stand idle.
+    items.sort(key=is_shortest)
     if config.getoption("--quick"):
         config.hook.pytest_deselected(items=[test for test in items if not is_quick(test)])
         items[:] = [test for test in items if is_quick(test)]
@@ -50,6 +52,11 @@ def pytest_collection_modifyitems(config, items):
 def is_quick(test):
     markers = {marker.name for marker in test.iter_markers()}
     return markers.isdisjoint(MARKERS_OF_FULL_RUN) and FIXTURES_OF_FULL_RUN.isdisjoint(test.fixturenames)
+
+
+def is_shortest(test):
+    uses_database = "django_db_setup" in test.fixturenames or test.get_closest_marker("django_db") is not None
+    return is_quick(test) and not uses_database
 
 
 def pytest_collection_finish():

@@ -21,7 +21,8 @@ from tests.plant.operations.commands.loggers import Loggers
 from tests.processes import ROOT, Visitor, command, eventually, is_running, postmaster, started
 from tests.records import PASSWORD
 
-pytestmark = pytest.mark.processes
+# One worker runs all of these, so that the installation is started only once.
+pytestmark = [pytest.mark.processes, pytest.mark.xdist_group("installation")]
 
 COMPOSE = (ROOT / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(COMPOSE)["services"]
