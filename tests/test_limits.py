@@ -255,7 +255,7 @@ def test_a_log_that_adds_too_many_assets(site, monkeypatch):
     monkeypatch.setattr(matching, "MAX_NEW_ASSETS", 3)
 
     [problem] = problems_with(rows("site,asset,start", "WORKS,M{},2024-01-01", 4), "log")
-    assert "can add at most 3 assets" in problem
+    assert "can add 3 assets" in problem
 
 
 def test_a_workbook_that_takes_too_long(monkeypatch):
