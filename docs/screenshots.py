@@ -35,9 +35,9 @@ class Picture:
 
 
 PICTURES = [
-    Picture("machine", "engineer", 1360, 900, "/search/?q=LB-103+cutter", link="Cutter blade"),
-    Picture("dashboard", "manager", 1360, 960, "/?months=3", link="Packing hall"),
-    Picture("tree", "admin", 1360, 620, "/assets/?q=packer"),
+    Picture("machine", "engineer", 1360, 1080, "/search/?q=LB-103+cutter", link="Cutter blade"),
+    Picture("dashboard", "manager", 1360, 1160, "/?months=3", link="Packing hall"),
+    Picture("tree", "admin", 1360, 660, "/assets/?q=packer"),
     Picture("form", "engineer", 360, 740, "/search/?q=PU-104", link="Log an event here"),
     Picture("order", "engineer", 360, 740, "/work/", link="Replace Lift chain"),
 ]

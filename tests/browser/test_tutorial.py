@@ -20,7 +20,7 @@ from tests.records import PASSWORD
 
 TUTORIAL = (DOCS / "tutorial.md").read_text(encoding="utf-8")
 SAMPLE = DOCS / "sample-log.csv"
-WIDTH = 1100
+WIDTH = 1360
 
 
 class Step:
@@ -70,10 +70,10 @@ class Step:
         """Expects the step's next quotation in that part of the page."""
         expect(self.main.locator(selector).first).to_contain_text(self.unchecked_quotations.pop(0))
 
-    def picture(self, name, *, height, width=WIDTH):
+    def picture(self, name, *, height):
         self.unchecked_pictures.remove(name)
         if os.environ.get("RAWAT_PICTURES"):
-            self.page.set_viewport_size({"width": width, "height": height})
+            self.page.set_viewport_size({"width": WIDTH, "height": height})
             self.page.evaluate("document.activeElement.blur(); scrollTo(0, 0)")
             save_picture(self.page, name)
 
@@ -135,7 +135,7 @@ def test_the_tutorial_leads_from_the_sample_to_a_scheduled_task(steps):
         step.see("MTBF")
         step.read("[data-figure=mtbf]")
         expect(page.locator(".js-plotly-plot").first).to_be_visible()
-        step.picture("tutorial-advice", height=900, width=1360)
+        step.picture("tutorial-advice", height=960)
 
     with schedule as step:
         step.press("Put it on the schedule")
