@@ -18,7 +18,8 @@ from plant.accounts.models import User
 from plant.assets.models import Site
 from plant.assets.names import tidy
 from plant.work.models import Order, Subscription
-from reliability.spares.sizing import Sized, size_parts
+from reliability.spares.levels import SizedPart
+from reliability.spares.sizing import size_parts
 
 FROM_HOUR = 6
 AHEAD = timedelta(days=7)
@@ -33,7 +34,7 @@ class Section:
 
     site: Site
     orders: list[Order]
-    parts: list[Sized]
+    parts: list[SizedPart]
 
 
 def send_daily_emails(now: datetime) -> None:

@@ -19,9 +19,6 @@ from reliability.methods.spares import abc_classes
 from .demand import Use, use_of
 from .levels import SizedPart
 
-# The daily email imports the class by this name.
-Sized = SizedPart
-
 
 def size_parts(site: Site) -> list[SizedPart]:
     """Every part of the site, by name, with its demand, stock levels and ABC class."""

@@ -4,11 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numpy as np
 from django.utils.functional import cached_property
-from numpy.typing import ArrayLike
 
 from plant.assets.models import Asset
 from plant.downtime.clock import Clock, Placed
@@ -16,8 +14,7 @@ from plant.downtime.models import Kind
 from plant.timekeeping.periods import HOUR
 from reliability.methods import Lives
 
-from .breakdowns import inside
-from .breakdowns import merged as merged
+from .breakdowns import inside, merged
 
 # Less than this is the rounding of a meter's arithmetic.
 ZERO_HOURS = 1e-7
@@ -174,12 +171,3 @@ def _one_mark_a_day(marks: list[_Mark]) -> list[_Mark]:
         elif first_of_day[stop.start].failed == mark.failed:
             first_of_day[stop.start].parts += mark.parts
     return kept
-
-
-def series_of(hours: ArrayLike, failed: ArrayLike) -> dict[str, Any]:
-    """The lives laid end to end: the hours at each failure, and at the end."""
-    ends = np.cumsum(hours)
-    return {
-        "times": ends[np.asarray(failed, dtype=bool)].tolist(),
-        "end": float(ends[-1]) if len(ends) else None,
-    }

@@ -1,7 +1,7 @@
 """Stored results. They follow wholly from the records, and can be thrown away and worked out again."""
 
 from datetime import date, datetime, timedelta
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from django.db import models
@@ -10,15 +10,15 @@ from django.utils.functional import cached_property
 from plant.assets.models import Asset, BySite, Site
 from reliability.analysis.advice.advising import AssetAdvice, LawSource, moment_after_running, yearly_saving
 from reliability.analysis.advice.costs import Costing
-from reliability.analysis.advice.notes import Note, note_from_json
+from reliability.analysis.advice.notes import Note
 from reliability.analysis.advice.notes.on_advice import AdviceNote, Stated
-from reliability.analysis.lives.history import series_of
+from reliability.analysis.lives.series import FailureSeries, series_of
 from reliability.analysis.totals.modes import ModeTotals, Unassigned
 from reliability.analysis.totals.sums import TOTALS, Totals
 from reliability.methods import Advice, Law, Lives, Trend, Verdict, compare, fit
 from reliability.methods.replacement.evidence import Borrowed
 
-from .stored_forms import BASIS, FITS, LAW, DetailPart, field_by_field, unpack_grid, unpack_lives
+from .stored_forms import BASIS, FITS, LAW, DetailPart, NotesField, field_by_field, unpack_grid, unpack_lives
 
 # Raise this with any change to what is calculated or stored, and every stored result becomes stale.
 METHOD = 2
@@ -107,7 +107,8 @@ class Analysis(StoredTotals):
     # While its clock runs on from `as_of`: its calendar, and its operating hours for each hour of that.
     running_by = models.CharField(max_length=500, blank=True)
     running_rate = models.FloatField(default=0)
-    notes = models.JSONField()
+    # The cautions come first.
+    notes = NotesField()
     # Read through `lives`.
     life_hours = models.BinaryField()
 
@@ -153,17 +154,12 @@ class Analysis(StoredTotals):
     def is_advised(self) -> bool:
         return self.verdict in (Verdict.REPLACE, Verdict.RUN_TO_FAILURE)
 
-    @property
-    def parsed_notes(self) -> list[Note]:
-        """The cautions come first."""
-        return [note_from_json(note) for note in self.notes]
-
     def has_note(self, kind: type[Note]) -> bool:
-        return any(isinstance(note, kind) for note in self.parsed_notes)
+        return any(isinstance(note, kind) for note in self.notes)
 
     @property
     def has_caution(self) -> bool:
-        return any(note.is_caution for note in self.parsed_notes)
+        return any(note.is_caution for note in self.notes)
 
     @property
     def doubtful(self) -> bool:
@@ -178,7 +174,7 @@ class Analysis(StoredTotals):
         return Lives(hours[hours > 0], -hours[hours < 0])
 
     @property
-    def series(self) -> dict[str, Any]:
+    def series(self) -> FailureSeries:
         hours = unpack_lives(self.life_hours)
         return series_of(np.abs(hours), hours > 0)
 
@@ -235,9 +231,8 @@ class Analysis(StoredTotals):
         self.yearly_saving = yearly_saving(advice, self.basis)
         self.due = None if advice.interval is None else self.when_it_reaches(advice.interval, site)
 
-        on_log = [note for note in self.parsed_notes if not isinstance(note, AdviceNote)]
-        cautions_first = sorted([*advised.notes, *on_log], key=lambda note: not note.is_caution)
-        self.notes = [note.as_json() for note in cautions_first]
+        on_log = [note for note in self.notes if not isinstance(note, AdviceNote)]
+        self.notes = sorted([*advised.notes, *on_log], key=lambda note: not note.is_caution)
 
     def as_dict(self) -> dict[str, object]:
         """The published form, which `report --json` and the API share. docs/interfaces.md describes it."""
@@ -265,7 +260,7 @@ class Analysis(StoredTotals):
                 "due": self.due_day.isoformat() if self.due_day else None,
                 "yearly_saving": self.yearly_saving,
             },
-            "notes": [{"code": note.code, "text": note.text} for note in self.parsed_notes],
+            "notes": [{"code": note.code, "text": note.text} for note in self.notes],
         }
 
 

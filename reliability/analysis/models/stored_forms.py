@@ -5,10 +5,12 @@ from dataclasses import dataclass, fields
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+from django.db import models
 from pydantic import TypeAdapter
 
 from reliability.analysis.advice.basis import AdviceBasis
 from reliability.analysis.advice.costs import Costing
+from reliability.analysis.advice.notes import Note, note_from_json
 from reliability.analysis.lives.history import Life
 from reliability.methods import Costs, Fit, Fits, Law, Status, law_from_dict
 from reliability.methods.arrays import Floats
@@ -128,6 +130,27 @@ def _write_basis(basis: AdviceBasis) -> Json:
 LAW = StoredForm(_read_law, _write_law)
 FITS = StoredForm(_read_fits, _write_fits)
 BASIS = StoredForm(_read_basis, _write_basis)
+
+
+class NotesField(models.JSONField[list[Note], list[Note]]):
+    """A list of notes, which the database holds as JSON."""
+
+    def from_db_value(self, value: Any, expression: Any, connection: Any) -> list[Note] | None:
+        stored = super().from_db_value(value, expression, connection)
+        if stored is None:
+            return None
+        return [note_from_json(note) for note in stored]
+
+    def get_prep_value(self, value: Any) -> Any:
+        # A lookup passes plain JSON, such as [{"code": "merged"}].
+        if isinstance(value, list):
+            value = [note.as_json() if isinstance(note, Note) else note for note in value]
+        return super().get_prep_value(value)
+
+    def deconstruct(self) -> Any:
+        """To migrations it is a plain JSON field, so they never depend on today's notes."""
+        name, _path, arguments, options = super().deconstruct()
+        return name, "django.db.models.JSONField", arguments, options
 
 
 def pack_grid(grid: Floats | None) -> bytes | None:

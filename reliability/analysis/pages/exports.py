@@ -38,7 +38,7 @@ def row_of(asset: Asset, totals: Totals, advised: Analysis | None) -> list[Value
         totals.availability,
     ]
     if advised:
-        note_codes = ", ".join(note.code for note in advised.parsed_notes)
+        note_codes = ", ".join(note.code for note in advised.notes)
         row += [
             advised.asset.tag,
             advised.verdict,

@@ -6,7 +6,7 @@ The advice is a second step, in `storing`, because it also needs what like asset
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from plant.timekeeping.periods import HOUR, YEAR_DAYS
 from reliability.analysis.advice.basis import AdviceBasis, RestsOn
 from reliability.analysis.advice.costs import costing_of, durations_of, failure_cost_of
 from reliability.analysis.advice.notes.on_log import LogFacts, notes_on_log
-from reliability.analysis.lives.history import History, Life, series_of
+from reliability.analysis.lives.history import History
+from reliability.analysis.lives.series import series_for_trend
 from reliability.analysis.lives.silences import Silence, silences_of
 from reliability.analysis.models import METHOD, Analysis, AnalysisSettings, LeftOut
 from reliability.analysis.models.choices import Basis
@@ -29,7 +30,6 @@ from reliability.analysis.totals.sums import ALL_TIME, Totals, totals_between
 from reliability.methods import Fits, Law, fit, fit_many, trend
 from reliability.methods.estimation.fitting import Method
 from reliability.methods.estimation.ranks import Ranks
-from reliability.methods.estimation.trends import MIN_FAILURES_FOR_TREND
 from reliability.methods.replacement.evidence import shape_evidence
 from reliability.methods.replacement.policies import Objective
 
@@ -83,19 +83,6 @@ def failure_costs_of(analyses: Iterable[Analysis]) -> dict[int, float]:
     return {analysis.pk: analysis.failure_cost for analysis in analyses if analysis.failure_cost}
 
 
-def trend_series(lives: list[Life]) -> dict[str, Any]:
-    """A renewal starts the count again, once there are enough failures since to judge by."""
-    renewed = max(
-        (index + 1 for index, life in enumerate(lives) if not life.failed and life.ended_by), default=0
-    )
-    is_enough = sum(life.failed for life in lives[renewed:]) >= MIN_FAILURES_FOR_TREND
-    lives = lives[renewed:] if is_enough else lives
-    return {
-        **series_of([life.hours for life in lives], [life.failed for life in lives]),
-        "since_renewal": bool(renewed and is_enough),
-    }
-
-
 def _assess_machine(
     log: MachineLog,
     histories: list[History],
@@ -132,9 +119,9 @@ def _assess_asset(
     by_components = analysis.unassigned.breakdowns < len(history.breakdowns) / 2
     analysis.basis = _advice_basis(history, totals, settings, by_components=by_components)
 
-    series = trend_series(history.lives)
-    analysis.trend = trend(series["times"], series["end"])
-    analysis.notes = [note.as_json() for note in notes_on_log(LogFacts(history, analysis.trend, silences))]
+    series = series_for_trend(history.lives)
+    analysis.trend = trend(series.times, series.end)
+    analysis.notes = notes_on_log(LogFacts(history, analysis.trend, silences))
     _set_freshness(analysis, history)
     _set_pool(analysis, history)
     return analysis

@@ -122,7 +122,7 @@ def _flaw_of_events(
 
 
 def _assumed_costs(scope: Scope, shown: int) -> Flaw:
-    analyses = _analyses_in(scope).with_note(AssumedCosts).order_by("-downtime_hours", "-breakdowns")
+    analyses = _analyses_in(scope).with_note(AssumedCosts).order_by("-downtime_hours", "-breakdowns", "pk")
     route = "asset-edit" if scope.user.is_admin else "asset"
     examples = []
     for analysis in analyses[:shown]:
@@ -135,10 +135,10 @@ def _assumed_costs(scope: Scope, shown: int) -> Flaw:
 
 def _suspicious_dates(scope: Scope, shown: int) -> Flaw:
     kinds = [kind for kind in KINDS.values() if kind.questions_dates]
-    analyses = _analyses_in(scope).with_note(*kinds).order_by("-breakdowns")
+    analyses = _analyses_in(scope).with_note(*kinds).order_by("-breakdowns", "pk")
     examples = []
     for analysis in analyses[:shown]:
-        note = next(note for note in analysis.parsed_notes if note.questions_dates)
+        note = next(note for note in analysis.notes if note.questions_dates)
         examples.append(Example(analysis.asset.full_name, analysis.asset.get_absolute_url(), note.text))
     why = _("Wrong dates give wrong lives, and so wrong advice.")
     return Flaw("dates", _("Suspicious dates"), why, analyses.count(), examples)

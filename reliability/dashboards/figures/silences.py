@@ -48,7 +48,7 @@ def silent_machines(assets: AssetQuerySet) -> list[SilentMachine]:
     analyses = Analysis.objects.filter(asset__in=assets.machines()).with_note(SilentYears)
     found = []
     for analysis in analyses.select_related("asset__site").only("notes", "asset").order_by("asset__key"):
-        for note in analysis.parsed_notes:
+        for note in analysis.notes:
             if isinstance(note, SilentYears):
                 found.append(SilentMachine(analysis.asset, note.silence))
     return found

@@ -91,7 +91,7 @@ def _advice_on(top: Asset) -> list[AdviceRow]:
     advised = analyses.exclude(verdict=Verdict.SEE_COMPONENTS).select_related("asset__site")
     rows = []
     for analysis in advised.order_by("-downtime_hours", "pk"):
-        notes = [note.text for note in analysis.parsed_notes if note.is_in_report]
+        notes = [note.text for note in analysis.notes if note.is_in_report]
         rows.append(AdviceRow(analysis, wording.advice_sentence(analysis), notes))
     return rows
 

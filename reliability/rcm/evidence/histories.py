@@ -9,7 +9,8 @@ from django.utils.functional import cached_property
 from plant.assets.models import Asset, Level
 from plant.downtime.clock import Placed
 from plant.downtime.machine_log import read_logs
-from reliability.analysis.lives.history import History, merged
+from reliability.analysis.lives.breakdowns import merged
+from reliability.analysis.lives.history import History
 from reliability.analysis.models import Analysis
 from reliability.analysis.refresh.assessing import histories_of
 from reliability.analysis.refresh.refreshing import fresh_analysis

@@ -124,7 +124,7 @@ def _notes_on(node: Node) -> list[Note]:
     if node.analysis is None or node.source == "stated" or node.is_unassigned:
         return []
     notes: list[Note] = []
-    for note in node.analysis.parsed_notes:
+    for note in node.analysis.notes:
         is_on_log = not isinstance(note, on_advice.AdviceNote)
         if is_on_log or isinstance(note, NOTES_ON_DISTRIBUTION):
             notes.append(note)

@@ -20,7 +20,7 @@ class Note(ABC):
     code: ClassVar[str]
     # A caution says that the advice may be wrong. It is shown wherever the advice is, and stops its adoption.
     is_caution: ClassVar[bool] = False
-    # The page "Data quality" lists the assets that have such a note.
+    # The page "Data to mend" lists the assets that have such a note.
     questions_dates: ClassVar[bool] = False
     # The printed report repeats such a note beside the advice.
     is_in_report: ClassVar[bool] = False

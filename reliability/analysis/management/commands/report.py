@@ -61,5 +61,5 @@ def _row(analysis: Analysis) -> dict[str, str]:
         "MTTR": formats.hours(analysis.totals.mttr),
         "Availability": formats.fine_percent(analysis.totals.known_availability),
         "Advice": short_advice(analysis),
-        "Notes": ", ".join(note.code for note in analysis.parsed_notes),
+        "Notes": ", ".join(note.code for note in analysis.notes),
     }

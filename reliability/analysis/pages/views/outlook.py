@@ -12,12 +12,12 @@ from plant.pages import formats
 from plant.pages.exports import export, wants_export
 from plant.pages.forms import posted
 from reliability.analysis import services
+from reliability.analysis.lives.series import series_for_trend
 from reliability.analysis.models import Analysis, AnalysisSettings
 from reliability.analysis.pages.charts import trend_charts
 from reliability.analysis.pages.distribution_names import FAMILY_NAMES, parameters
 from reliability.analysis.pages.forms import OverhaulForm, SettingsForm, WhatIfForm
 from reliability.analysis.pages.what_if import WhatIf
-from reliability.analysis.refresh.assessing import trend_series
 from reliability.methods import Law, mean_cumulative, trend
 from reliability.methods.replacement.advice import MIN_FAILURES
 
@@ -39,14 +39,12 @@ POLICY_COLUMNS = (
 @with_analysis
 def trend_page(request: SignedIn, analysis: Analysis, context: Context) -> HttpResponseBase:
     """Whether the asset's failures are coming faster or slower, and when to overhaul it if faster."""
-    series = trend_series(history_of(analysis.asset).lives)
-    tendency = trend(series["times"], series["end"])
+    series = series_for_trend(history_of(analysis.asset).lives)
+    tendency = trend(series.times, series.end)
     form = OverhaulForm(request.GET)
     context |= {"trend": tendency, "series": series, "form": form, "unit": "h"}
-    if series["times"]:
-        context["cumulative_chart"] = trend_charts.cumulative_chart(
-            series["times"], series["end"], tendency, "h"
-        )
+    if series.times and series.end:
+        context["cumulative_chart"] = trend_charts.cumulative_chart(series.times, series.end, tendency, "h")
     if tendency.verdict == "worsening" and tendency.power_law and form.is_valid():
         context["overhaul"] = tendency.power_law.overhaul_time(
             overhaul_cost=form.cleaned_data["repairs"], repair_cost=1
@@ -62,15 +60,15 @@ def _class_context(request: SignedIn, analysis: Analysis) -> Context:
     observed = []
     for member in members.only("life_hours")[:MAX_LIKE_ASSETS]:
         series = member.series
-        if series["end"]:
-            observed.append((series["times"], series["end"]))
+        if series.end:
+            observed.append((series.times, series.end))
     if len(observed) < 2:
         return {}
     mean = mean_cumulative(observed)
     if not len(mean.ages):
         return {}
     return {
-        "class_chart": trend_charts.class_chart(mean, analysis.series["times"], "h"),
+        "class_chart": trend_charts.class_chart(mean, analysis.series.times, "h"),
         "members": len(observed),
     }
 

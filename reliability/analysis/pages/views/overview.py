@@ -91,14 +91,14 @@ def _advice(analysis: Analysis, components: list[Analysis], within: Mapping[int,
         advised = most_pressing
 
     cautions, notes = [], []
-    for note in advised.parsed_notes:
+    for note in advised.notes:
         if note.is_caution:
             cautions.append(note.text)
         elif not isinstance(note, SilentYears):
             notes.append(note.text)
 
     tasks = list(Task.objects.in_force().filter(asset__in=within).order_by("due"))
-    own_notes = analysis.parsed_notes
+    own_notes = analysis.notes
     return {
         "advised": advised,
         "sentence": wording.advice_sentence(analysis, most_pressing),
