@@ -3,11 +3,28 @@ from django.http import HttpRequest, JsonResponse
 from django.urls import URLPattern, re_path
 from django.views.decorators.csrf import csrf_exempt
 from ninja import NinjaAPI, Swagger
+from ninja.operation import Operation
 
 from plant.api.auth import any_role
 from plant.api.errors import handle_errors
 
-api = NinjaAPI(
+# The modules that routes were in when they were released, by the module that they are in today.
+RELEASED_MODULES = {
+    "plant.downtime.api.events": "plant.downtime.api",
+    "reliability.analysis.api.analyses": "reliability.analysis.api",
+    "reliability.analysis.api.calculators": "reliability.analysis.calculators",
+}
+
+
+class RawatAPI(NinjaAPI):
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        """A generated client names its methods after these ids, so they must survive the move of a route."""
+        view = operation.view_func
+        module = RELEASED_MODULES.get(view.__module__, view.__module__)
+        return f"{module}_{view.__name__}".replace(".", "_")
+
+
+api = RawatAPI(
     title="Rawat API",
     version="1",
     description=(
