@@ -1,10 +1,12 @@
-"""Middleware that checks the URL of each request, and sets the headers of each response."""
+"""The middleware that every page shares, such as the check of its URL and its headers."""
 
 from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 from django.utils.cache import patch_vary_headers
 from django.utils.translation import gettext as _
+
+from plant.server.memory import with_room_for_calls
 
 from . import formats
 from .errors import refusal
@@ -18,6 +20,15 @@ CONTENT_SECURITY_POLICY = (
 )
 # About what proxies allow, so that a URL that works here also works behind a proxy.
 MAX_URL_LENGTH = 8000
+
+
+def room_for_calls(get_response: View) -> View:
+    """Keeps the time of a page from depending on how deeply its templates are nested."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        return with_room_for_calls(lambda: get_response(request))
+
+    return middleware
 
 
 def check_address(get_response: View) -> View:
