@@ -21,7 +21,7 @@ from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import get_language, override
 from django.utils.translation import gettext as _
 
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 
 from .forms import NewPasswordForm
 from .models import User
@@ -39,7 +39,7 @@ def ask_for_link(request: HttpRequest) -> HttpResponse:
     """Gives the same answer whether or not the address belongs to a user."""
     # The link needs PUBLIC_URL. It cannot use the request's host name, because the sender can forge that.
     can_send = settings.EMAIL_HOST and settings.PUBLIC_URL
-    form = PasswordResetForm(posted(request)) if can_send else None
+    form = PasswordResetForm(post_data(request)) if can_send else None
     if form and form.is_valid():
         users = list(form.get_users(form.cleaned_data["email"]))
         if users and _take_email_slot(users[0].email):

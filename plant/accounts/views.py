@@ -11,7 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from plant.pages.exports import Value, export, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 
 from . import services, tokens
 from .access import SignedIn, has_admin
@@ -24,7 +24,7 @@ sign_in = LoginView.as_view(template_name="accounts/sign_in.html", extra_context
 
 
 def change_password(request: SignedIn) -> HttpResponse:
-    form = ChangePasswordForm(request, posted(request))
+    form = ChangePasswordForm(request, post_data(request))
     if form.is_valid():
         services.change_password(user=request.user, password=form.cleaned_data["new_password1"])
         # A new password ends all the user's sessions. This keeps the present one.
@@ -49,7 +49,7 @@ def token_list(request: SignedIn) -> HttpResponseBase:
     listed = _visible_tokens(request.user)
     if wants_export(request):
         return export(request, "tokens", TOKEN_COLUMNS, map(_token_row, listed))
-    form = TokenForm(posted(request))
+    form = TokenForm(post_data(request))
     new_token = None
     if form.is_valid():
         new_token = tokens.create_token(user=request.user, name=form.cleaned_data["name"])

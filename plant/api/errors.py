@@ -30,8 +30,8 @@ class Refusal(Schema):
     detail: str
 
 
-# The errors that any route can give. Use it as `response={200: ..., **REFUSALS}`.
-REFUSALS: dict[Any, Any] = {frozenset({401, 403, 404}): Refusal, 422: BadInput}
+# The errors that any route can give. Use it as `response={200: ..., **ERROR_RESPONSES}`.
+ERROR_RESPONSES: dict[Any, Any] = {frozenset({401, 403, 404}): Refusal, 422: BadInput}
 
 
 def handle_errors(api: NinjaAPI) -> None:

@@ -8,7 +8,7 @@ from ninja import Field, Query, Router, Schema, Status
 
 from plant.accounts.access import SignedIn
 from plant.api.auth import admins, engineers
-from plant.api.errors import REFUSALS, Refusal
+from plant.api.errors import ERROR_RESPONSES, Refusal
 from plant.api.types import Id, Input, Number, Page, Paging, Text, When, instant_of, local
 
 from .models import Asset, AssetQuerySet, BySite, MeterReading
@@ -80,7 +80,7 @@ def assets_of(request: SignedIn) -> AssetQuerySet:
     return Asset.objects.visible_to(request.user).select_related("site__root", "equipment_class")
 
 
-@router.get("/assets", response={200: Assets, **REFUSALS}, tags=["Assets"], by_alias=True)
+@router.get("/assets", response={200: Assets, **ERROR_RESPONSES}, tags=["Assets"], by_alias=True)
 def list_assets(request: SignedIn, wanted: Query[AssetFilter]) -> Any:
     assets = assets_of(request).order_by("pk")
     if wanted.site:
@@ -92,7 +92,7 @@ def list_assets(request: SignedIn, wanted: Query[AssetFilter]) -> Any:
     return wanted.page(assets)
 
 
-@router.get("/assets/{id}", response={200: AssetOut, **REFUSALS}, tags=["Assets"], by_alias=True)
+@router.get("/assets/{id}", response={200: AssetOut, **ERROR_RESPONSES}, tags=["Assets"], by_alias=True)
 def get_asset(request: SignedIn, id: int) -> Any:
     return get_object_or_404(assets_of(request), pk=id)
 
@@ -111,7 +111,11 @@ class CopyIn(Input):
 
 
 @router.post(
-    "/assets/{id}/merge", response={200: AssetOut, **REFUSALS}, auth=admins, tags=["Assets"], by_alias=True
+    "/assets/{id}/merge",
+    response={200: AssetOut, **ERROR_RESPONSES},
+    auth=admins,
+    tags=["Assets"],
+    by_alias=True,
 )
 def merge_asset(request: SignedIn, id: int, body: MergeIn) -> Any:
     """Moves all the records of this asset to the other asset, and deletes this one.
@@ -126,7 +130,11 @@ def merge_asset(request: SignedIn, id: int, body: MergeIn) -> Any:
 
 
 @router.post(
-    "/assets/{id}/copy", response={201: Assets, **REFUSALS}, auth=admins, tags=["Assets"], by_alias=True
+    "/assets/{id}/copy",
+    response={201: Assets, **ERROR_RESPONSES},
+    auth=admins,
+    tags=["Assets"],
+    by_alias=True,
 )
 def copy_machine(request: SignedIn, id: int, body: CopyIn) -> Any:
     """Adds machines beside this one, with its components and settings, and none of its history."""
@@ -182,7 +190,7 @@ def _readings(request: SignedIn) -> BySite[MeterReading]:
     return MeterReading.objects.visible_to(request.user).select_related("site", "machine")
 
 
-@router.get("/readings", response={200: Readings, **REFUSALS}, tags=["Meter readings"])
+@router.get("/readings", response={200: Readings, **ERROR_RESPONSES}, tags=["Meter readings"])
 def list_readings(request: SignedIn, wanted: Query[ReadingFilter]) -> Any:
     readings = _readings(request).order_by("-at", "-pk")
     if wanted.asset:
@@ -190,7 +198,9 @@ def list_readings(request: SignedIn, wanted: Query[ReadingFilter]) -> Any:
     return wanted.page(readings)
 
 
-@router.post("/readings", response={201: ReadingOut, **REFUSALS}, auth=engineers, tags=["Meter readings"])
+@router.post(
+    "/readings", response={201: ReadingOut, **ERROR_RESPONSES}, auth=engineers, tags=["Meter readings"]
+)
 def add_reading(request: SignedIn, body: ReadingIn) -> Any:
     """Sending the same reading again adds nothing."""
     machine = get_object_or_404(assets_of(request), pk=body.asset)
@@ -208,7 +218,7 @@ def add_reading(request: SignedIn, body: ReadingIn) -> Any:
 
 @router.patch(
     "/readings/{id}",
-    response={200: ReadingOut, 409: Refusal, **REFUSALS},
+    response={200: ReadingOut, 409: Refusal, **ERROR_RESPONSES},
     auth=engineers,
     tags=["Meter readings"],
 )
@@ -225,7 +235,9 @@ def correct_reading(request: SignedIn, id: int, body: ReadingChanges) -> Any:
     )
 
 
-@router.delete("/readings/{id}", response={204: None, **REFUSALS}, auth=engineers, tags=["Meter readings"])
+@router.delete(
+    "/readings/{id}", response={204: None, **ERROR_RESPONSES}, auth=engineers, tags=["Meter readings"]
+)
 def delete_reading(request: SignedIn, id: int) -> Any:
     meters.delete_reading(reading=get_object_or_404(_readings(request), pk=id))
     return Status(204, None)

@@ -70,7 +70,7 @@ class EventFilter(Form):
         """Give the matching events. A wrong filter gives none, because a list that ignored it would mislead."""
         events: EventQuerySet = Event.objects.visible_to(self.user).for_listing()
         if self.is_valid():
-            with self.reporting():
+            with self.showing_errors():
                 return self._narrowed(events)
         return events.none()
 

@@ -23,9 +23,9 @@ class EditForm(Form):
     their_changes: list[Change] | None = None
 
     @contextlib.contextmanager
-    def reporting(self) -> Iterator[None]:
+    def showing_errors(self) -> Iterator[None]:
         """Also catches a ConflictError, and shows the other person's changes."""
-        with super().reporting():
+        with super().showing_errors():
             try:
                 yield
             except ConflictError as conflict:

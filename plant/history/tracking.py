@@ -1,7 +1,7 @@
 """Keeps every change to a record, and keeps two editors from overwriting each other.
 
-A model is declared with `@tracked()` and derives from `Editable`. A service then stores it with `saved`, or with
-`edited` and `check_fields` where it has more to check before saving.
+A model is declared with `@tracked()` and derives from `Editable`. A service then stores it with `save_changes`,
+or with `with_changes` and `check_fields` where it has more to check before saving.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -61,7 +61,9 @@ class ConflictError(Exception):
         self.seen_version = seen_version
 
 
-def edited(record: Edited, changes: Mapping[str, Any], *, version: int | None) -> tuple[Edited, set[str]]:
+def with_changes(
+    record: Edited, changes: Mapping[str, Any], *, version: int | None
+) -> tuple[Edited, set[str]]:
     """Locks the record's row, reads it again, and makes the changes on that fresh copy without saving it.
 
     Returns the copy, and the names of the fields that changed.
@@ -107,13 +109,13 @@ def check_fields(record: models.Model, *, only: Sequence[str] | None = None) -> 
             MaxLengthValidator(max_length)(getattr(record, name))
 
 
-def saved(record: Edited, changes: Mapping[str, Any], *, version: int | None) -> Edited:
+def save_changes(record: Edited, changes: Mapping[str, Any], *, version: int | None) -> Edited:
     """Makes the changes, checks the fields, and stores the record. Call it inside a transaction.
 
-    The record may be new. For a stored one, see `edited`: use the record that is returned, which is a fresh copy.
+    The record may be new. For a stored one, use the fresh copy that is returned: see `with_changes`.
     """
     if record.pk:
-        record, changed = edited(record, changes, version=version)
+        record, changed = with_changes(record, changes, version=version)
         if not changed:
             return record
     else:

@@ -9,7 +9,7 @@ from django.http import HttpRequest
 
 
 @contextlib.contextmanager
-def reporting(request: HttpRequest, done: str) -> Iterator[None]:
+def showing_result(request: HttpRequest, done: str) -> Iterator[None]:
     """Shows the message `done` if the block succeeds. If it raises a ValidationError, shows that instead."""
     try:
         yield

@@ -81,7 +81,7 @@ class Renderer(TemplatesSetting):
     bound_field_class = StyledField
 
 
-def posted(request: HttpRequest) -> Any:
+def post_data(request: HttpRequest) -> Any:
     """The data to bind a form to: the POST data, or None when the form is only being shown."""
     return request.POST if request.method == "POST" else None
 
@@ -104,13 +104,13 @@ class Form(forms.Form):
         return self.cleaned_data
 
     @contextlib.contextmanager
-    def reporting(self) -> Iterator[None]:
+    def showing_errors(self) -> Iterator[None]:
         """Catches a ValidationError from a service, and adds it to the form's errors.
 
         The code after the block then runs, and shows the form again:
 
             if form.is_valid():
-                with form.reporting():
+                with form.showing_errors():
                     return redirect(save_part(**form.cleaned_data))
             return render(request, template, {"form": form})
         """
@@ -181,11 +181,11 @@ def form_page(
     """
     delete_warning, delete_record = delete or (None, None)
     if delete_record and "delete" in request.POST:
-        with actions.reporting(request, _("Deleted.")):
+        with actions.showing_result(request, _("Deleted.")):
             delete_record()
         return redirect(back)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             result = save(dict(form.cleaned_data))
             messages.success(request, done or _("Saved."))
             return redirect(result or back)

@@ -12,7 +12,7 @@ from pydantic import PlainSerializer
 
 from plant.accounts.access import SignedIn
 from plant.api.auth import engineers
-from plant.api.errors import REFUSALS, Refusal
+from plant.api.errors import ERROR_RESPONSES, Refusal
 from plant.api.types import Id, Input, Number, Paging, Text, local
 from plant.assets.api import assets_of
 from plant.assets.models import Asset, Site
@@ -233,7 +233,7 @@ def _fits_in(request: SignedIn, fits: list[FitBody]) -> dict[Asset, Quantity]:
     return quantities
 
 
-@router.get("/parts", response={200: Parts, **REFUSALS})
+@router.get("/parts", response={200: Parts, **ERROR_RESPONSES})
 def list_parts(request: SignedIn, wanted: Query[PartFilter]) -> Any:
     parts = _parts(request)
     site_key, name_key = key_of(wanted.site), key_of(wanted.name)
@@ -244,31 +244,31 @@ def list_parts(request: SignedIn, wanted: Query[PartFilter]) -> Any:
     return wanted.page(parts)
 
 
-@router.get("/parts/{id}", response={200: PartOut, **REFUSALS})
+@router.get("/parts/{id}", response={200: PartOut, **ERROR_RESPONSES})
 def get_part(request: SignedIn, id: int) -> Any:
     return get_object_or_404(_parts(request), pk=id)
 
 
-@router.post("/parts", response={201: PartOut, **REFUSALS}, auth=engineers)
+@router.post("/parts", response={201: PartOut, **ERROR_RESPONSES}, auth=engineers)
 def add_part(request: SignedIn, body: PartIn) -> Any:
     site = get_object_or_404(Site.objects.visible_to(request.user), root__key=key_of(body.site))
     return Status(201, _save(request, Part(site=site), body, names=set(PartIn.model_fields)))
 
 
-@router.patch("/parts/{id}", response={200: PartOut, 409: Refusal, **REFUSALS}, auth=engineers)
+@router.patch("/parts/{id}", response={200: PartOut, 409: Refusal, **ERROR_RESPONSES}, auth=engineers)
 def change_part(request: SignedIn, id: int, body: PartChanges) -> Any:
     part = get_object_or_404(_parts(request), pk=id)
     return _save(request, part, body, names=body.model_fields_set)
 
 
-@router.get("/parts/{id}/movements", response={200: Movements, **REFUSALS})
+@router.get("/parts/{id}/movements", response={200: Movements, **ERROR_RESPONSES})
 def list_movements(request: SignedIn, id: int, wanted: Query[Paging]) -> Any:
     """The part's ledger, with the newest movement first."""
     part = get_object_or_404(_parts(request), pk=id)
     return wanted.page(part.movements.select_related("site").order_by("-pk"))
 
 
-@router.post("/parts/{id}/movements", response={201: MovementOut, **REFUSALS}, auth=engineers)
+@router.post("/parts/{id}/movements", response={201: MovementOut, **ERROR_RESPONSES}, auth=engineers)
 def move_stock(
     request: SignedIn,
     id: int,
@@ -288,13 +288,13 @@ def move_stock(
     return Status(201, movement)
 
 
-@router.get("/events/{id}/parts", response={200: PartsUsed, **REFUSALS})
+@router.get("/events/{id}/parts", response={200: PartsUsed, **ERROR_RESPONSES})
 def parts_of_event(request: SignedIn, id: int) -> Any:
     event = get_object_or_404(Event.objects.visible_to(request.user), pk=id)
     return {"parts": uses_of(services.parts_used(event=event))}
 
 
-@router.patch("/events/{id}/parts", response={200: PartsUsed, **REFUSALS}, auth=engineers)
+@router.patch("/events/{id}/parts", response={200: PartsUsed, **ERROR_RESPONSES}, auth=engineers)
 def use_parts(request: SignedIn, id: int, body: PartsUsed) -> Any:
     """Issues or returns the difference from what the event has used so far."""
     event = get_object_or_404(Event.objects.visible_to(request.user), pk=id)

@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 
 from plant.assets.models import Asset, Site
 from plant.assets.names import key_of
-from plant.history.tracking import check_fields, saved
+from plant.history.tracking import check_fields, save_changes
 from plant.pages import formats
 from plant.transfer.cells.quantities import same_unit
 from plant.transfer.choices import CellError, quoted
@@ -196,7 +196,7 @@ class PartsImporter(Importer):
                 part = Part(site=site, name=planned.first_row.name, key=part_key, **planned.values)
                 new_parts.append(part)
             elif planned.is_changed:
-                updated = saved(copy.copy(part), planned.values, version=None)
+                updated = save_changes(copy.copy(part), planned.values, version=None)
                 self.effects.change(part, updated, list(planned.values))
             new_fits += self._update_fits(site, part, planned)
             if planned.needs_count:
@@ -217,7 +217,7 @@ class PartsImporter(Importer):
             if fit is None:
                 new_fits.append(Fit(site=site, part=part, asset=asset, quantity=quantity or 1))
             elif quantity:
-                updated = saved(fit, {"quantity": quantity}, version=None)
+                updated = save_changes(fit, {"quantity": quantity}, version=None)
                 self.effects.change(fit, updated, ["quantity"])
         return new_fits
 

@@ -12,7 +12,7 @@ from plant.assets.models import Asset
 from plant.assets.names import key_of, tidy
 from plant.assets.signals import lock_site
 from plant.downtime.models import Event
-from plant.history.tracking import check_fields, saved
+from plant.history.tracking import check_fields, save_changes
 
 from .models import Fit, Move, Movement, Part, signed_quantity
 from .quantities import Quantity
@@ -41,7 +41,7 @@ def save_part(
         with_same_name = Part.objects.filter(site=part.site_id, key=changes["key"])
         if with_same_name.exclude(pk=part.pk or 0).exists():
             raise ValidationError({"name": _("This site has a part of that name already.")})
-    part = saved(part, changes, version=version)
+    part = save_changes(part, changes, version=version)
     if fits is not None:
         part.fits.exclude(asset__in=list(fits)).delete()
         for asset, quantity in fits.items():
@@ -75,7 +75,7 @@ def set_fit(*, part: Part, asset: Asset, quantity: Quantity) -> Fit | None:
     fit = stored.first()
     if fit is None:
         fit = Fit(site_id=part.site_id, part=part, asset=asset)
-    return saved(fit, {"quantity": quantity}, version=None)
+    return save_changes(fit, {"quantity": quantity}, version=None)
 
 
 @transaction.atomic
@@ -105,7 +105,7 @@ def move_stock(
     movement.save()
     if kind == Move.RECEIPT:
         part.refresh_from_db()
-        saved(part, {"on_order": max(part.on_order - quantity, 0)}, version=None)
+        save_changes(part, {"on_order": max(part.on_order - quantity, 0)}, version=None)
     return movement
 
 

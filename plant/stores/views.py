@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from plant.accounts.access import SignedIn, for_engineers
 from plant.downtime.models import Event
 from plant.pages.addresses import id_parameter
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 
 from . import services
 from .forms import FitForm, MoveForm, PartForm, PartsUsedForm
@@ -31,7 +31,7 @@ def add_part(request: SignedIn) -> HttpResponse:
         part = Part(site=details.pop("site"))
         return services.save_part(part=part, **details)
 
-    form = PartForm(posted(request), Part(), user=request.user, site=id_parameter(request, "site"))
+    form = PartForm(post_data(request), Part(), user=request.user, site=id_parameter(request, "site"))
     return form_page(request, form, save, title=_("Add a part"), back=reverse("parts"))
 
 
@@ -40,7 +40,7 @@ def edit_part(request: SignedIn, pk: int) -> HttpResponse:
     part = visible_part(request, pk)
     return form_page(
         request,
-        PartForm(posted(request), part, user=request.user),
+        PartForm(post_data(request), part, user=request.user),
         lambda values: services.save_part(part=part, **values),
         title=str(part),
         back=f"{reverse('parts')}?site={part.site_id}",
@@ -56,7 +56,7 @@ def fit_part(request: SignedIn, pk: int) -> HttpResponse:
     initial = {"asset": fit.asset, "quantity": fit.quantity} if fit else {}
     return form_page(
         request,
-        FitForm(posted(request), part=part, initial=initial),
+        FitForm(post_data(request), part=part, initial=initial),
         lambda values: services.set_fit(part=part, **values),
         title=_("Where %(part)s fits") % {"part": part},
         back=part.get_absolute_url(),
@@ -68,7 +68,7 @@ def move_stock(request: SignedIn, pk: int) -> HttpResponse:
     part = visible_part(request, pk)
     return form_page(
         request,
-        MoveForm(posted(request), part=part),
+        MoveForm(post_data(request), part=part),
         lambda values: services.move_stock(part=part, **values),
         title=_("Stock of %(part)s") % {"part": part},
         back=part.get_absolute_url(),
@@ -78,7 +78,7 @@ def move_stock(request: SignedIn, pk: int) -> HttpResponse:
 @for_engineers
 def parts_of_event(request: SignedIn, pk: int) -> HttpResponse:
     event = get_object_or_404(Event.objects.visible_to(request.user).for_listing(), pk=pk)
-    form = PartsUsedForm(posted(request), asset=event.asset, used=services.parts_used(event=event))
+    form = PartsUsedForm(post_data(request), asset=event.asset, used=services.parts_used(event=event))
     return form_page(
         request,
         form,

@@ -16,7 +16,7 @@ from plant.pages import formats
 EARLIEST_YEAR = 1950
 LATEST_YEAR = 2999
 # A phone's clock may be a little fast, so a time up to this far ahead does not count as the future.
-CLOCK_SLACK = timedelta(minutes=2)
+CLOCK_TOLERANCE = timedelta(minutes=2)
 
 
 @functools.cache

@@ -11,7 +11,7 @@ from ninja import Field, Query, Router, Schema, Status
 from plant.accounts.access import SignedIn
 from plant.accounts.models import User
 from plant.api.auth import engineers
-from plant.api.errors import REFUSALS, Refusal
+from plant.api.errors import ERROR_RESPONSES, Refusal
 from plant.api.types import Id, Input, Number, Paging, Text, When, instant_of, local
 from plant.assets.api import assets_of
 from plant.assets.models import Asset
@@ -188,14 +188,14 @@ def _user_named(username: str) -> User:
     return User() if user is None else user
 
 
-@router.get("/tasks", response={200: Tasks, **REFUSALS})
+@router.get("/tasks", response={200: Tasks, **ERROR_RESPONSES})
 def list_tasks(request: SignedIn, wanted: Query[JobFilter]) -> Any:
     tasks = Task.objects.visible_to(request.user).select_related("site__root", "asset", "assignee")
     tasks = _on_wanted_asset(request, tasks, wanted)
     return wanted.page(tasks.order_by("pk"))
 
 
-@router.get("/orders", response={200: Orders, **REFUSALS})
+@router.get("/orders", response={200: Orders, **ERROR_RESPONSES})
 def list_orders(request: SignedIn, wanted: Query[OrderFilter]) -> Any:
     """The orders, with the earliest due date first."""
     orders = _orders(request)
@@ -209,12 +209,12 @@ def list_orders(request: SignedIn, wanted: Query[OrderFilter]) -> Any:
     return wanted.page(orders)
 
 
-@router.get("/orders/{id}", response={200: OrderOut, **REFUSALS})
+@router.get("/orders/{id}", response={200: OrderOut, **ERROR_RESPONSES})
 def get_order(request: SignedIn, id: int) -> Any:
     return get_object_or_404(_orders(request), pk=id)
 
 
-@router.post("/orders", response={201: OrderOut, **REFUSALS}, auth=engineers)
+@router.post("/orders", response={201: OrderOut, **ERROR_RESPONSES}, auth=engineers)
 def add_order(request: SignedIn, body: OrderIn) -> Any:
     """The order is due today, unless a day is given. While the same order is open, a repeat adds nothing."""
     asset = get_object_or_404(assets_of(request), pk=body.asset)
@@ -225,7 +225,7 @@ def add_order(request: SignedIn, body: OrderIn) -> Any:
     return Status(201, order)
 
 
-@router.post("/events/{id}/order", response={201: OrderOut, **REFUSALS}, auth=engineers)
+@router.post("/events/{id}/order", response={201: OrderOut, **ERROR_RESPONSES}, auth=engineers)
 def raise_corrective(request: SignedIn, id: int) -> Any:
     """Gives the breakdown's corrective order, and raises one if it has none."""
     event = get_object_or_404(Event.objects.visible_to(request.user), pk=id)
@@ -233,13 +233,15 @@ def raise_corrective(request: SignedIn, id: int) -> Any:
     return Status(201, order)
 
 
-@router.patch("/orders/{id}", response={200: OrderOut, 409: Refusal, **REFUSALS}, auth=engineers)
+@router.patch("/orders/{id}", response={200: OrderOut, 409: Refusal, **ERROR_RESPONSES}, auth=engineers)
 def change_order(request: SignedIn, id: int, body: OrderChanges) -> Any:
     order = get_object_or_404(_orders(request), pk=id)
     return services.save_order(order=order, **_changes_in(request, body))
 
 
-@router.post("/orders/{id}/complete", response={200: OrderOut, 409: Refusal, **REFUSALS}, auth=engineers)
+@router.post(
+    "/orders/{id}/complete", response={200: OrderOut, 409: Refusal, **ERROR_RESPONSES}, auth=engineers
+)
 def complete_order(request: SignedIn, id: int, body: Completion) -> Any:
     """Logs the renewal or planned stop, or ends the breakdown, and issues the parts. A repeat changes nothing."""
     order = get_object_or_404(_orders(request), pk=id)
@@ -249,7 +251,7 @@ def complete_order(request: SignedIn, id: int, body: Completion) -> Any:
     return services.complete_order(order=order, **changes)
 
 
-@router.post("/orders/{id}/cancel", response={200: OrderOut, **REFUSALS}, auth=engineers)
+@router.post("/orders/{id}/cancel", response={200: OrderOut, **ERROR_RESPONSES}, auth=engineers)
 def cancel_order(request: SignedIn, id: int, body: Cancelling) -> Any:
     order = get_object_or_404(_orders(request), pk=id)
     return services.cancel_order(order=order, reason=body.reason)

@@ -104,7 +104,7 @@ def recommendations_for(tasks: Sequence[Task]) -> dict[int, Recommendation]:
     return recommendations
 
 
-def with_moves(tasks: Sequence[Task]) -> list[tuple[Task, bool]]:
+def with_changed_recommendations(tasks: Sequence[Task]) -> list[tuple[Task, bool]]:
     """Pairs each task with whether its recommendation has changed. That is never true of a stopped task."""
     recommendations = recommendations_for([task for task in tasks if not task.stopped])
     pairs = []

@@ -18,7 +18,7 @@ from plant.assets.models import Site
 from plant.assets.signals import lock_site
 from plant.downtime.machine_log import MachineLog, read_logs
 from plant.downtime.models import Event
-from plant.history.tracking import saved
+from plant.history.tracking import save_changes
 from plant.stores.services import parts_used
 
 from .due import Due, due_by_age, due_by_calendar, missed_by
@@ -146,7 +146,7 @@ def _update_orders(task: Task, due: Due, order: Order | None, *, at_once: bool) 
 
 
 def _move_order(task: Task, due: Due, order: Order) -> None:
-    saved(order, {"due": due.day, "grace_days": due.grace_days}, version=None)
+    save_changes(order, {"due": due.day, "grace_days": due.grace_days}, version=None)
     missed_under_earlier_timing = [day for day in order.missed if day < task.resumed_on]
     missed = [*missed_under_earlier_timing, *due.missed]
     if missed != order.missed:

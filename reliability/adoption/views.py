@@ -19,7 +19,7 @@ from . import services
 @require_POST
 def adopt_advice(request: SignedIn, pk: int) -> HttpResponse:
     asset = visible_asset(request, pk)
-    with actions.reporting(request, _("The task is on the schedule.")):
+    with actions.showing_result(request, _("The task is on the schedule.")):
         return redirect(services.adopt_advice(asset=asset))
     return redirect(asset)
 
@@ -28,7 +28,7 @@ def adopt_advice(request: SignedIn, pk: int) -> HttpResponse:
 @require_POST
 def adopt_decision(request: SignedIn, pk: int) -> HttpResponse:
     entry = visible_entry(request, pk)
-    with actions.reporting(request, _("The task is on the schedule.")):
+    with actions.showing_result(request, _("The task is on the schedule.")):
         return redirect(services.adopt_decision(entry=entry))
     return redirect(entry)
 
@@ -41,7 +41,7 @@ def adopt_plan(request: SignedIn, pk: int) -> HttpResponse:
         "The plan is on the schedule. Tasks from an earlier plan are not changed, but each of them shows what the "
         "new plan recommends."
     )
-    with actions.reporting(request, done):
+    with actions.showing_result(request, done):
         services.adopt_plan(plan=plan)
         return redirect(f"{reverse('tasks')}?asset={plan.asset_id}")
     return redirect(plan)

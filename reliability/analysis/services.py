@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from plant.assets.models import Asset
 from plant.assets.signals import lock_site, touch
 from plant.downtime.models import Event, Kind
-from plant.history.tracking import check_fields, edited
+from plant.history.tracking import check_fields, with_changes
 from reliability.analysis.models.choices import Basis
 
 from .models import AnalysisSettings, LeftOut
@@ -20,7 +20,7 @@ def save_settings(*, asset: Asset, version: int | None = None, **changes: Any) -
     """Changes what the asset's advice rests on. With `version`, it refuses to overwrite a newer change."""
     lock_site(asset.site_id)
     stored, _new = AnalysisSettings.objects.get_or_create(asset=asset, defaults={"site_id": asset.site_id})
-    settings, changed = edited(stored, changes, version=version)
+    settings, changed = with_changes(stored, changes, version=version)
     check_fields(settings)
     if settings.basis == Basis.STATED and settings.stated_law is None:
         raise ValidationError({"stated": _("State the distribution that the advice is to rest on.")})

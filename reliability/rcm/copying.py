@@ -7,7 +7,7 @@ from django.utils import timezone
 from plant.assets.models import Asset, Site
 from plant.assets.names import key_of
 from plant.downtime.services.modes import mode_named
-from plant.history.tracking import saved
+from plant.history.tracking import save_changes
 
 from .models import Entry, Function, FunctionalFailure, Study, StudyPiece, Subsystem
 
@@ -21,7 +21,7 @@ def copy_pieces(*, source: Study, target: Study, site: Site) -> None:
         piece = copy.copy(original)
         piece.pk = None
         piece._state.adding = True
-        stored = saved(piece, {"version": 1, "site": site, "study": target, **changes}, version=None)
+        stored = save_changes(piece, {"version": 1, "site": site, "study": target, **changes}, version=None)
         return int(stored.pk)
 
     # Each of these gives the id of a copy for the id of its original.

@@ -7,7 +7,7 @@ from django.forms import model_to_dict
 
 from plant.assets.models import Asset
 from plant.assets.names import key_of
-from plant.history.tracking import saved
+from plant.history.tracking import save_changes
 
 from .models import MAX_TEXT_LENGTH, Entry, Function, FunctionalFailure, Study, Subsystem
 from .services import get_or_create_study
@@ -30,7 +30,7 @@ def _move_study(study: Study, machine: Asset) -> None:
     """Gives the study to the machine. If that has a study already, the two become one."""
     staying = Study.objects.filter(machine=machine).first()
     if staying is None:
-        saved(study, {"machine": machine}, version=None)
+        save_changes(study, {"machine": machine}, version=None)
         return
     for model in (Subsystem, Function, FunctionalFailure, Entry):
         model.objects.filter(study=study).update(study=staying, version=F("version") + 1)
@@ -38,7 +38,7 @@ def _move_study(study: Study, machine: Asset) -> None:
         "context": _join_texts(staying.context, study.context),
         "boundary": _join_texts(staying.boundary, study.boundary),
     }
-    saved(staying, texts, version=None)
+    save_changes(staying, texts, version=None)
     study.delete()
 
 
@@ -85,4 +85,4 @@ def _move_ticks(site_id: int, kept: dict[int, int]) -> None:
     for failure in failures.select_related("study"):
         new_ids = [kept.get(pk, pk) for pk in failure.component_ids]
         ticked = Asset.objects.of_machines([failure.study.machine_id]).filter(pk__in=new_ids)
-        saved(failure, {"component_ids": sorted(ticked.values_list("pk", flat=True))}, version=None)
+        save_changes(failure, {"component_ids": sorted(ticked.values_list("pk", flat=True))}, version=None)

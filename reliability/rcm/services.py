@@ -11,7 +11,7 @@ from plant.assets.models import Asset, Level, Site
 from plant.assets.signals import lock_site
 from plant.downtime.models import Event, FailureMode
 from plant.downtime.services.modes import mode_named
-from plant.history.tracking import edited, saved
+from plant.history.tracking import save_changes, with_changes
 from reliability.methods import decide
 
 from .copying import copy_pieces
@@ -57,7 +57,7 @@ def start_study(*, machine: Asset) -> Study:
 @transaction.atomic
 def save_study(*, study: Study, version: int | None = None, **changes: Any) -> Study:
     """Changes the operating context or the boundary."""
-    return saved(study, changes, version=version)
+    return save_changes(study, changes, version=version)
 
 
 @transaction.atomic
@@ -71,7 +71,7 @@ def copy_study(*, study: Study, machine: Asset) -> Study:
     if not is_new:
         raise ValidationError({"machine": _("%(machine)s has a study already.") % {"machine": machine}})
     copy_pieces(source=study, target=copy, site=site)
-    return saved(copy, {"context": study.context, "boundary": study.boundary}, version=None)
+    return save_changes(copy, {"context": study.context, "boundary": study.boundary}, version=None)
 
 
 def delete_study(*, study: Study) -> None:
@@ -87,7 +87,7 @@ def save_piece(*, piece: Piece, version: int | None = None, **changes: Any) -> P
         duplicate = type(piece)._base_manager.filter(study=piece.study, **changes).first()
         if duplicate:
             return duplicate
-    return saved(piece, changes, version=version)
+    return save_changes(piece, changes, version=version)
 
 
 def delete_piece(*, piece: StudyPiece) -> None:
@@ -101,7 +101,7 @@ def tick_components(*, study: Study, ticks: dict[int, list[int]]) -> None:
     own_ids = set(Asset.objects.of_machines([study.machine_id]).values_list("pk", flat=True))
     for failure in FunctionalFailure.objects.filter(study=study, pk__in=ticks):
         ticked_ids = own_ids.intersection(ticks[failure.pk])
-        saved(failure, {"component_ids": sorted(ticked_ids)}, version=None)
+        save_changes(failure, {"component_ids": sorted(ticked_ids)}, version=None)
 
 
 @transaction.atomic
@@ -137,7 +137,7 @@ def answer(*, entry: Entry, question: str, value: bool | None) -> Entry:
     The later answers and the task are cleared, because they may have depended on this answer.
     """
     # An edit without changes locks the entry, and reads it again.
-    entry, _changed = edited(entry, {}, version=None)
+    entry, _changed = with_changes(entry, {}, version=None)
     given = entry.decision.path
     if question not in given and question != entry.decision.next:
         raise ValidationError(
@@ -154,7 +154,7 @@ def answer(*, entry: Entry, question: str, value: bool | None) -> Entry:
     answers[question] = value
     decision = decide(answers)
     decided = timezone.now() if decision.task else None
-    return saved(entry, {"answers": decision.path, "decided": decided, **CLEARED_TASK}, version=None)
+    return save_changes(entry, {"answers": decision.path, "decided": decided, **CLEARED_TASK}, version=None)
 
 
 def set_task(*, entry: Entry, version: int | None = None, **changes: Any) -> Entry:
@@ -170,4 +170,4 @@ def save_scales(*, site: Site, scales: Scales, version: int | None = None) -> No
     scales.check()
     lock_site(site.pk)
     record = SiteScales.objects.filter(site=site).first() or SiteScales(site=site)
-    saved(record, scales.stored_fields(), version=version)
+    save_changes(record, scales.stored_fields(), version=version)

@@ -8,7 +8,7 @@ from ninja import Field, Query, Router, Schema
 from pydantic import model_validator
 
 from plant.accounts.access import SignedIn
-from plant.api.errors import REFUSALS
+from plant.api.errors import ERROR_RESPONSES
 from plant.api.types import Input, Paging, Text
 from plant.assets.models import Site
 from plant.assets.names import key_of
@@ -101,7 +101,7 @@ def spares(request: HttpRequest, body: SparesIn) -> SparesAnswer:
     )
 
 
-@router.get("/spares", response={200: Sizes, **REFUSALS}, tags=["Parts"])
+@router.get("/spares", response={200: Sizes, **ERROR_RESPONSES}, tags=["Parts"])
 def list_sizes(request: SignedIn, wanted: Query[SiteFilter]) -> Sizes:
     """Each part's demand and stock levels, and how many to order now."""
     site = get_object_or_404(Site.objects.visible_to(request.user), root__key=key_of(wanted.site))

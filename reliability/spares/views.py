@@ -109,7 +109,7 @@ def part_page(request: SignedIn, pk: int) -> HttpResponseBase:
 def mark_ordered(request: SignedIn, pk: int) -> HttpResponse:
     """Notes how much of the part is on order, which takes it off the list of parts to order."""
     part = visible_part(request, pk)
-    with actions.reporting(request, _("The part is marked as on order, until its receipt is entered.")):
+    with actions.showing_result(request, _("The part is marked as on order, until its receipt is entered.")):
         on_order = QuantityFormField().clean(request.POST.get("on_order"))
         save_part(part=part, on_order=on_order)
     return redirect(f"{reverse('parts')}?site={part.site_id}")

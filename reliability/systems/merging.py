@@ -12,7 +12,7 @@ from django.db.models import F
 
 from plant.assets.models import Asset
 from plant.assets.names import key_of
-from plant.history.tracking import saved
+from plant.history.tracking import save_changes
 
 from .diagram import asset_id_in
 from .feasibility.answers import CRITERIA, Answers, Pair, answers_as_json, answers_from_json, criteria_of
@@ -37,10 +37,10 @@ def move_studies(*, asset: Asset, kept: dict[int, int], **signal: Any) -> None:
         if staying:
             _join(study, into=staying)
         else:
-            saved(study, {"asset_id": kept[study.asset_id]}, version=None)
+            save_changes(study, {"asset_id": kept[study.asset_id]}, version=None)
     for response in Response.objects.filter(site=asset.site_id):
         answers = _with_new_members(answers_from_json(response.answers), kept)
-        saved(response, {"answers": answers_as_json(answers)}, version=None)
+        save_changes(response, {"answers": answers_as_json(answers)}, version=None)
 
 
 def _changes_to(plan: Plan, kept: dict[int, int]) -> dict[str, object]:
@@ -90,7 +90,9 @@ def _join(study: Study, *, into: Study) -> None:
         if into.responses.filter(name__iexact=name).exists():
             name = f"{name[:100]} ({study.asset.tag[:40]})"
         answers = _with_new_criteria(answers_from_json(response.answers), new_numbers)
-        saved(response, {"study": into, "name": name, "answers": answers_as_json(answers)}, version=None)
+        save_changes(
+            response, {"study": into, "name": name, "answers": answers_as_json(answers)}, version=None
+        )
     study.delete()
 
 

@@ -12,7 +12,7 @@ from plant.accounts.models import User
 from plant.assets.models import Asset
 from plant.assets.names import key_of, tidy
 from plant.assets.signals import lock_site
-from plant.history.tracking import saved
+from plant.history.tracking import save_changes
 from reliability.methods.systems.ahp import MAX_ITEMS
 
 from .feasibility.answers import (
@@ -70,7 +70,7 @@ def set_criteria(
     numbered = []
     for place, (number, name) in enumerate(criteria, 1):
         numbered.append(Item(number or highest_used + place, tidy(name)))
-    saved(study, {"criteria": criteria_as_json(numbered)}, version=version)
+    save_changes(study, {"criteria": criteria_as_json(numbered)}, version=version)
 
 
 def _highest_criterion_number(study: Study) -> int:
@@ -102,7 +102,7 @@ def save_response(
             return namesake
         raise ValidationError({"name": _("There are answers under this name already.")})
     response = response or Response(site_id=asset.site_id, study=study, user=user)
-    return saved(response, {"name": name, "answers": answers}, version=version)
+    return save_changes(response, {"name": name, "answers": answers}, version=version)
 
 
 def delete_response(*, response: Response) -> None:
@@ -117,9 +117,9 @@ def save_plan(
     lock_site(asset.site_id)
     if plan:
         _refuse_if_approved(plan)
-        return saved(plan, settings, version=version)
+        return save_changes(plan, settings, version=version)
     duplicate = Plan.objects.filter(asset=asset, approved_at=None, **settings).first()
-    return duplicate or saved(Plan(site_id=asset.site_id, asset=asset), settings, version=version)
+    return duplicate or save_changes(Plan(site_id=asset.site_id, asset=asset), settings, version=version)
 
 
 @transaction.atomic

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from plant.assets.models import EquipmentClass
 from plant.assets.names import key_of, tidy
-from plant.history.tracking import check_fields, edited
+from plant.history.tracking import check_fields, with_changes
 from plant.pages.field_errors import errors_on
 
 
@@ -24,7 +24,7 @@ def class_named(name: str) -> EquipmentClass | None:
 
 @transaction.atomic
 def rename_class(*, equipment_class: EquipmentClass, name: str, version: int | None = None) -> None:
-    renamed, _changed = edited(equipment_class, {"name": tidy(name)}, version=version)
+    renamed, _changed = with_changes(equipment_class, {"name": tidy(name)}, version=version)
     renamed.key = key_of(name)
     check_fields(renamed)
     if EquipmentClass.objects.filter(key=renamed.key).exclude(pk=renamed.pk).exists():

@@ -17,7 +17,7 @@ from django.utils.translation import gettext as _
 from plant.assets.models import MAX_TAG_LENGTH, SETTING_FIELDS, Asset, FormerTag, MeterReading
 from plant.assets.names import key_of
 from plant.assets.signals import assets_merging, lock_site, touch, touching_once
-from plant.history.tracking import saved
+from plant.history.tracking import save_changes
 
 from .meters import check_reading
 from .tree import reread, update_asset
@@ -151,12 +151,12 @@ def _merge_installation(source: Asset, target: Asset) -> None:
     installed = min(known_dates, default=None)
     if installed and (_has_event_before(source, installed) or _has_event_before(target, installed)):
         installed = None
-    saved(target, {"installed": installed}, version=None)
+    save_changes(target, {"installed": installed}, version=None)
 
     *ancestors, _target = target.lineage()
     for ancestor in ancestors:
         if ancestor.is_equipment and ancestor.installed and _has_event_before(source, ancestor.installed):
-            saved(ancestor, {"installed": None}, version=None)
+            save_changes(ancestor, {"installed": None}, version=None)
 
 
 def _has_event_before(asset: Asset, moment: datetime) -> bool:
@@ -172,7 +172,7 @@ def _fill_in_settings(source: Asset, target: Asset) -> None:
     for field in SETTING_FIELDS:
         if getattr(target, field) in (None, ""):
             changes[field] = getattr(source, field)
-    saved(target, changes, version=None)
+    save_changes(target, changes, version=None)
 
 
 def _move_readings(source: Asset, target: Asset) -> None:

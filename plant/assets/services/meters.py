@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset, Level, MeterReading
 from plant.assets.signals import lock_site, touch
-from plant.history.tracking import check_fields, edited
+from plant.history.tracking import check_fields, with_changes
 from plant.pages import formats
-from plant.timekeeping.local_time import CLOCK_SLACK
+from plant.timekeeping.local_time import CLOCK_TOLERANCE
 from plant.timekeeping.periods import HOUR
 
 # A reading with no time of day can be up to a day off. The meter may then seem to gain more hours than passed.
@@ -32,7 +32,7 @@ def save_reading(
     lock_site(machine.site_id)
     values = {"at": at, "hours": hours, "new_meter": new_meter}
     if reading is not None:
-        reading, _changed = edited(reading, values, version=version)
+        reading, _changed = with_changes(reading, values, version=version)
     else:
         duplicate = machine.readings.filter(**values).first()
         if duplicate:
@@ -54,7 +54,7 @@ def delete_reading(*, reading: MeterReading) -> None:
     if reading.new_meter:
         following = reading.machine.readings.filter(at__gt=reading.at).first()
         if following:
-            following, _changed = edited(following, {"new_meter": True}, version=None)
+            following, _changed = with_changes(following, {"new_meter": True}, version=None)
             following.save()
     reading.delete()
     touch(reading.machine)
@@ -65,7 +65,7 @@ def check_reading(reading: MeterReading, *, before: MeterReading | None, after: 
     if reading.machine.level != Level.MACHINE:
         raise ValidationError({"machine": _("Only a machine can have an hour meter.")})
     check_fields(reading)
-    if reading.at > timezone.now() + CLOCK_SLACK:
+    if reading.at > timezone.now() + CLOCK_TOLERANCE:
         raise ValidationError({"at": _("That is in the future.")})
     if before and before.at == reading.at:
         raise ValidationError({"at": _("There is already another reading at that time.")})

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from plant.assets.models import Asset, Holiday, Level, MeterReading, RecordSpan, Site
 from plant.assets.signals import lock_site, touch, zone_changed
-from plant.history.tracking import check_fields, edited
+from plant.history.tracking import check_fields, with_changes
 from plant.pages.field_errors import errors_on
 from plant.timekeeping.calendars import holiday_regions
 from plant.timekeeping.local_time import same_clock_time, start_of_day, zone_names
@@ -53,7 +53,7 @@ def update_site(
     zone. With `keep_clock_times=False` they keep their instant instead.
     """
     old_zone = lock_site(site.pk).zone
-    site, changed = edited(site, changes, version=version)
+    site, changed = with_changes(site, changes, version=version)
     if not changed:
         return site
     _check_settings(site)

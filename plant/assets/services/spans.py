@@ -18,9 +18,9 @@ from django.utils.translation import gettext as _
 
 from plant.assets.models import RecordSpan, Site
 from plant.assets.signals import lock_site, touch
-from plant.history.tracking import edited
+from plant.history.tracking import with_changes
 from plant.pages import formats
-from plant.timekeeping.local_time import CLOCK_SLACK
+from plant.timekeeping.local_time import CLOCK_TOLERANCE
 
 # If nothing was logged for longer than this, perhaps nobody kept the log during that time.
 LONG_SILENCE = timedelta(days=90)
@@ -47,12 +47,12 @@ def save_span(
     site = lock_site(site.pk)
     if end is not None and end < start:
         raise ValidationError({"end": _("The end is before the start.")})
-    if start > timezone.now() + CLOCK_SLACK:
+    if start > timezone.now() + CLOCK_TOLERANCE:
         raise ValidationError({"start": _("That is in the future.")})
     if span is None:
         span = RecordSpan(site=site, start=start, end=end)
     else:
-        span, _changed = edited(span, {"start": start, "end": end}, version=version)
+        span, _changed = with_changes(span, {"start": start, "end": end}, version=version)
     other = _spans_meeting(site, start, end).exclude(pk=span.pk).first()
     if other:
         problem = _("This meets the span that starts on %(start)s. Join the two instead.")
@@ -90,7 +90,7 @@ def add_to_records(site: Site, start: datetime, end: datetime | None) -> None:
         start = min(start, span.start)
         end = max(end, span.end) if end and span.end else None
     first, *others = spans
-    joined, changed = edited(first, {"start": start, "end": end}, version=None)
+    joined, changed = with_changes(first, {"start": start, "end": end}, version=None)
     if changed:
         RecordSpan.objects.filter(pk__in=[span.pk for span in others]).delete()
         joined.save()

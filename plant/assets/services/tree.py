@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from plant.assets.models import Asset, EquipmentClass, Level, Site
 from plant.assets.names import key_of, tidy
 from plant.assets.signals import lock_site, touch
-from plant.history.tracking import check_fields, edited
+from plant.history.tracking import check_fields, with_changes
 from plant.pages import formats
 from plant.pages.field_errors import errors_on
 from plant.timekeeping.calendars import shifts_of
@@ -106,7 +106,7 @@ def update_asset(*, asset: Asset, version: int | None = None, **changes: Any) ->
     before = reread(asset)
     if changes.get("parent"):
         changes["parent"] = reread(changes["parent"], field="parent")
-    asset, changed = edited(asset, changes, version=version)
+    asset, changed = with_changes(asset, changes, version=version)
     if not changed:
         return asset
     _check_changes(before, asset, changed)

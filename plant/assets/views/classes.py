@@ -12,14 +12,14 @@ from plant.assets.forms.tree import ClassForm
 from plant.assets.models import Asset, EquipmentClass
 from plant.assets.services import classes
 from plant.pages.exports import export, wants_export
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 
 
 @for_admins
 def class_list(request: SignedIn) -> HttpResponseBase:
-    form = ClassForm(posted(request))
+    form = ClassForm(post_data(request))
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             added = classes.class_named(form.cleaned_data["name"])
             messages.success(request, _("Saved %(record)s.") % {"record": added})
             return redirect("classes")
@@ -35,7 +35,7 @@ def edit_class(request: SignedIn, pk: int) -> HttpResponse:
     """All sites share the classes. So an admin of only some sites may add a class, but may not change one."""
     equipment_class = get_object_or_404(EquipmentClass, pk=pk)
     form = ClassForm(
-        posted(request), initial={"name": equipment_class.name, "version": equipment_class.version}
+        post_data(request), initial={"name": equipment_class.name, "version": equipment_class.version}
     )
     return form_page(
         request,

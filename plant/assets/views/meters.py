@@ -12,7 +12,7 @@ from plant.assets.forms.sites import ReadingForm
 from plant.assets.models import Level, MeterReading
 from plant.assets.services import meters
 from plant.pages.exports import export, wants_export
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 from plant.pages.paging import page_of
 
 from .tree import visible_asset
@@ -25,9 +25,9 @@ def meter(request: SignedIn, pk: int) -> HttpResponseBase:
         return export(request, "readings", READING_COLUMNS, reading_rows(machine, machine.readings.all()))
     if request.method == "POST" and not request.user.can_log:
         raise PermissionDenied
-    form = ReadingForm(posted(request), machine=machine, reading=None)
+    form = ReadingForm(post_data(request), machine=machine, reading=None)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             meters.save_reading(machine=machine, **form.cleaned_data)
             messages.success(request, _("The reading is saved."))
             return redirect("meter", machine.pk)
@@ -41,7 +41,7 @@ def edit_reading(request: SignedIn, pk: int) -> HttpResponse:
     machine = reading.machine
     return form_page(
         request,
-        ReadingForm(posted(request), machine=machine, reading=reading),
+        ReadingForm(post_data(request), machine=machine, reading=reading),
         lambda values: meters.save_reading(machine=machine, reading=reading, **values),
         title=_("A meter reading of %(asset)s") % {"asset": machine},
         back=reading.get_absolute_url(),

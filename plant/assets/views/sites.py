@@ -16,7 +16,7 @@ from plant.assets.forms.sites import HolidayForm, NewSiteForm, SiteForm, SpanFor
 from plant.assets.models import Holiday, RecordSpan, Site
 from plant.assets.services import sites, spans
 from plant.pages import actions
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 from plant.timekeeping.calendars import public_holidays
 
 
@@ -26,9 +26,9 @@ def _visible_site(request: SignedIn, pk: int) -> Site:
 
 @for_admins_of_all_sites
 def add_site(request: SignedIn) -> HttpResponse:
-    form = NewSiteForm(posted(request))
+    form = NewSiteForm(post_data(request))
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             details = dict(form.cleaned_data)
             del details["version"]
             site = sites.create_site(**details)
@@ -43,14 +43,14 @@ def site_settings(request: SignedIn, pk: int) -> HttpResponse:
     """The page has two forms. Only the holiday form has a field called `first`."""
     site = _visible_site(request, pk)
     adding_holiday = "first" in request.POST
-    form = SiteForm(None if adding_holiday else posted(request), site=site)
+    form = SiteForm(None if adding_holiday else post_data(request), site=site)
     holiday_form = HolidayForm(request.POST if adding_holiday else None)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             sites.update_site(site=site, **form.cleaned_data)
             return _saved(request, site)
     if holiday_form.is_valid():
-        with holiday_form.reporting():
+        with holiday_form.showing_errors():
             sites.add_holidays(site=site, **holiday_form.cleaned_data)
             return _saved(request, site)
     context = {
@@ -84,7 +84,7 @@ def _span_form(request: SignedIn, site: Site, span: RecordSpan | None) -> HttpRe
     warning = _("Delete this span? Its events stay in the log, but they are left out of every figure.")
     return form_page(
         request,
-        SpanForm(posted(request), site=site, span=span),
+        SpanForm(post_data(request), site=site, span=span),
         save,
         title=_("A span of the records of %(site)s") % {"site": site},
         back=reverse("site", args=[site.pk]),
@@ -96,7 +96,7 @@ def _span_form(request: SignedIn, site: Site, span: RecordSpan | None) -> HttpRe
 @require_POST
 def remove_holiday(request: SignedIn, pk: int) -> HttpResponse:
     holiday = get_object_or_404(Holiday.objects.visible_to(request.user), pk=pk)
-    with actions.reporting(request, _("Deleted %(record)s.") % {"record": holiday}):
+    with actions.showing_result(request, _("Deleted %(record)s.") % {"record": holiday}):
         sites.remove_holiday(holiday=holiday)
     return redirect("site", holiday.site_id)
 

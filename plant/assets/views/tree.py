@@ -23,7 +23,7 @@ from plant.history.views import change_list
 from plant.pages import actions
 from plant.pages.addresses import id_parameter
 from plant.pages.exports import export, wants_export
-from plant.pages.forms import Form, posted
+from plant.pages.forms import Form, post_data
 
 MAX_SEARCH_LENGTH = 200
 
@@ -73,9 +73,9 @@ def branch(request: SignedIn, pk: int) -> HttpResponse:
 @for_admins
 def add(request: SignedIn, pk: int) -> HttpResponse:
     parent = visible_asset(request, pk)
-    form = AssetForm(posted(request), parent=parent)
+    form = AssetForm(post_data(request), parent=parent)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             details = dict(form.cleaned_data)
             del details["version"]
             return _saved(request, tree.add_asset(parent=parent, **details))
@@ -85,9 +85,9 @@ def add(request: SignedIn, pk: int) -> HttpResponse:
 @for_admins
 def edit(request: SignedIn, pk: int) -> HttpResponse:
     asset = visible_asset(request, pk)
-    form = AssetForm(posted(request), parent=asset.parent, asset=asset)
+    form = AssetForm(post_data(request), parent=asset.parent, asset=asset)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             return _saved(request, tree.update_asset(asset=asset, **form.cleaned_data))
     return _render_form(request, form, asset, _("Edit %(asset)s") % {"asset": asset}, _("Save"))
 
@@ -95,9 +95,9 @@ def edit(request: SignedIn, pk: int) -> HttpResponse:
 @for_admins
 def move(request: SignedIn, pk: int) -> HttpResponse:
     asset = visible_asset(request, pk)
-    form = MoveForm(posted(request), asset=asset)
+    form = MoveForm(post_data(request), asset=asset)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             return _saved(request, tree.update_asset(asset=asset, **form.cleaned_data))
     return _render_form(request, form, asset, _("Move %(asset)s") % {"asset": asset}, _("Move"))
 
@@ -106,10 +106,10 @@ def move(request: SignedIn, pk: int) -> HttpResponse:
 def merge(request: SignedIn, pk: int) -> HttpResponse:
     """A merge cannot be undone. So the first POST only shows what would happen, and the second one merges."""
     asset = visible_asset(request, pk)
-    form = MergeForm(posted(request), asset=asset)
+    form = MergeForm(post_data(request), asset=asset)
     preview = None
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             into = form.cleaned_data["into"]
             if request.POST.get("previewed") == str(into.pk):
                 merge_assets(asset=asset, into=into)
@@ -127,9 +127,9 @@ def merge(request: SignedIn, pk: int) -> HttpResponse:
 @for_admins
 def copy(request: SignedIn, pk: int) -> HttpResponse:
     machine = visible_asset(request, pk, level=Level.MACHINE)
-    form = CopyForm(posted(request), machine=machine)
+    form = CopyForm(post_data(request), machine=machine)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             tags, names = form.tags_and_names()
             installed = form.cleaned_data["installed"]
             copies = copy_machine(machine=machine, tags=tags, names=names, installed=installed)
@@ -145,9 +145,9 @@ def copy(request: SignedIn, pk: int) -> HttpResponse:
 def retire(request: SignedIn, pk: int) -> HttpResponse:
     """Retires an asset. For an asset that was never used, the form also offers to delete it."""
     asset = visible_asset(request, pk)
-    form = RetireForm(posted(request), asset=asset)
+    form = RetireForm(post_data(request), asset=asset)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             if "delete" in request.POST:
                 tree.delete_asset(asset=asset)
                 messages.success(request, _("Deleted %(record)s.") % {"record": asset})
@@ -164,7 +164,7 @@ def retire(request: SignedIn, pk: int) -> HttpResponse:
 @require_POST
 def restore(request: SignedIn, pk: int) -> HttpResponse:
     asset = visible_asset(request, pk)
-    with actions.reporting(request, _("%(asset)s is back in service.") % {"asset": asset}):
+    with actions.showing_result(request, _("%(asset)s is back in service.") % {"asset": asset}):
         tree.restore_asset(asset=asset)
     return _back_to_tree(asset.pk)
 

@@ -13,7 +13,7 @@ from pydantic import model_validator
 
 from plant.accounts.access import SignedIn
 from plant.api.auth import engineers
-from plant.api.errors import REFUSALS, Refusal
+from plant.api.errors import ERROR_RESPONSES, Refusal
 from plant.api.types import Id, Input, Number, Paging, Text, When, local
 from plant.assets.api import assets_of
 from plant.assets.names import key_of
@@ -156,7 +156,7 @@ def _event_out(event: Event) -> dict[str, object]:
     return fields | {name: getattr(event, name) for name in DETAILS}
 
 
-@router.get("/events", response={200: Events, **REFUSALS})
+@router.get("/events", response={200: Events, **ERROR_RESPONSES})
 def list_events(request: SignedIn, wanted: Query[EventFilter]) -> Any:
     """The newest first."""
     events = in_period(_visible_events(request), wanted.since, wanted.until)
@@ -168,12 +168,12 @@ def list_events(request: SignedIn, wanted: Query[EventFilter]) -> Any:
     return wanted.page(events.filter(**exact_matches), _event_out)
 
 
-@router.get("/events/{id}", response={200: EventOut, **REFUSALS})
+@router.get("/events/{id}", response={200: EventOut, **ERROR_RESPONSES})
 def get_event(request: SignedIn, id: int) -> Any:
     return _event_out(get_object_or_404(_visible_events(request), pk=id))
 
 
-@router.post("/events", response={201: EventOut, **REFUSALS}, auth=engineers)
+@router.post("/events", response={201: EventOut, **ERROR_RESPONSES}, auth=engineers)
 def log_event(request: SignedIn, body: EventIn, key: str = Header("", alias="Idempotency-Key")) -> Any:  # type: ignore[type-arg]
     """A repeat with the same Idempotency-Key adds nothing, and answers with the same event."""
     asset = get_object_or_404(assets_of(request), pk=body.asset)
@@ -186,7 +186,7 @@ def log_event(request: SignedIn, body: EventIn, key: str = Header("", alias="Ide
     return Status(201, _event_out(event))
 
 
-@router.patch("/events/{id}", response={200: EventOut, 409: Refusal, **REFUSALS}, auth=engineers)
+@router.patch("/events/{id}", response={200: EventOut, 409: Refusal, **ERROR_RESPONSES}, auth=engineers)
 def correct_event(request: SignedIn, id: int, body: EventChanges) -> Any:
     """Changes the fields that are sent. Giving an end closes a stop that is still down."""
     event = get_object_or_404(_visible_events(request), pk=id)
@@ -196,7 +196,7 @@ def correct_event(request: SignedIn, id: int, body: EventChanges) -> Any:
     return _event_out(_leaving_gaps_out(events.correct_event, {**values, "event": event}))
 
 
-@router.delete("/events/{id}", response={204: None, **REFUSALS}, auth=engineers)
+@router.delete("/events/{id}", response={204: None, **ERROR_RESPONSES}, auth=engineers)
 def withdraw_event(request: SignedIn, id: int) -> Any:
     """Takes the event out of every figure. It stays in the change history, and can be put back in the log."""
     events.withdraw_event(event=get_object_or_404(_visible_events(request), pk=id), reason=WITHDRAWN_BY_API)

@@ -10,7 +10,7 @@ from ninja.errors import HttpError
 
 from plant.accounts.access import SignedIn
 from plant.api.auth import engineers
-from plant.api.errors import REFUSALS
+from plant.api.errors import ERROR_RESPONSES
 from plant.api.types import Id, Text, When
 from plant.assets.api import assets_of
 from plant.assets.models import Site
@@ -50,7 +50,7 @@ class UndoneOut(Schema):
     remarks: list[str] = Field(description="What had to stay as it is")
 
 
-@router.patch("/events", response={200: BulkChangeOut, **REFUSALS}, auth=engineers)
+@router.patch("/events", response={200: BulkChangeOut, **ERROR_RESPONSES}, auth=engineers)
 def correct_events(request: SignedIn, body: BulkChangeIn) -> Any:
     """Sets the fields that are sent on all these events, or on none. It is one change, which can be undone."""
     events = _events(request, body.ids, with_withdrawn="withdrawn" in body.model_fields_set)
@@ -77,7 +77,7 @@ def correct_events(request: SignedIn, body: BulkChangeIn) -> Any:
     )
 
 
-@router.post("/bulk-changes/{id}/undo", response={200: UndoneOut, **REFUSALS}, auth=engineers)
+@router.post("/bulk-changes/{id}/undo", response={200: UndoneOut, **ERROR_RESPONSES}, auth=engineers)
 def undo_correction(request: SignedIn, id: int) -> Any:
     """An event in which the same fields were edited since stays as it is. A repeat changes nothing."""
     change = get_object_or_404(BulkChange.objects.visible_to(request.user).for_listing(), pk=id)

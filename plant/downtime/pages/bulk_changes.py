@@ -15,7 +15,7 @@ from plant.downtime.models import BulkChange, Event, EventQuerySet, describe_val
 from plant.downtime.services.mending import MAX_EVENTS, mend_events, undo_change
 from plant.pages import actions
 from plant.pages.addresses import id_in
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 from plant.pages.paging import page_of
 
 from .bulk_form import BulkChangeForm
@@ -28,10 +28,10 @@ def change_events(request: SignedIn) -> HttpResponse:
     """Change the events that the address selects. A first post gives a preview, and a second one confirms it."""
     events = _selected(request)
     event_ids = list(events.values_list("pk", flat=True)[: MAX_EVENTS + 1])
-    form = BulkChangeForm(posted(request), events=events)
+    form = BulkChangeForm(post_data(request), events=events)
     outcome = new_values = None
     if 0 < len(event_ids) <= MAX_EVENTS and form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             previewed = request.POST.get("previewed", "")
             outcome = mend_events(mending=form.mending(event_ids), by=request.user, previewed=previewed)
             if outcome.record:
@@ -74,7 +74,7 @@ def change_page(request: SignedIn, pk: int) -> HttpResponse:
 @require_POST
 def undo(request: SignedIn, pk: int) -> HttpResponse:
     change = get_object_or_404(BulkChange.objects.visible_to(request.user).for_listing(), pk=pk)
-    with actions.reporting(request, _("The change is undone.")):
+    with actions.showing_result(request, _("The change is undone.")):
         undo_change(change=change, by=request.user)
     return redirect(f"{change.get_absolute_url()}?{_filters(request).urlencode()}")
 

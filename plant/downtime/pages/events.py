@@ -20,7 +20,7 @@ from plant.history.changes import describe, newest_first, states_of
 from plant.pages import actions
 from plant.pages.addresses import id_parameter
 from plant.pages.exports import export, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 from plant.pages.paging import page_of
 
 from .forms import CloseForm, EventForm, WithdrawForm
@@ -72,9 +72,9 @@ def log(request: SignedIn) -> HttpResponse:
     """Show and save the form for a new event."""
     assets = Asset.objects.visible_to(request.user)
     asset = _asset_in_address(request, assets)
-    form = EventForm(posted(request), request.FILES or None, user=request.user, asset=asset)
+    form = EventForm(post_data(request), request.FILES or None, user=request.user, asset=asset)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             with transaction.atomic():
                 event = events.log_event(**form.new_event())
                 add_photos(event=event, pictures=form.pictures)
@@ -101,9 +101,9 @@ def _asset_in_address(request: SignedIn, assets: AssetQuerySet) -> Asset | None:
 @for_engineers
 def correct(request: SignedIn, pk: int) -> HttpResponse:
     event = _event(request, pk)
-    form = EventForm(posted(request), request.FILES or None, user=request.user, event=event)
+    form = EventForm(post_data(request), request.FILES or None, user=request.user, event=event)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             with transaction.atomic():
                 event = events.correct_event(event=event, **form.corrections())
                 add_photos(event=event, pictures=form.pictures)
@@ -118,9 +118,9 @@ def close(request: SignedIn, pk: int) -> HttpResponse:
     if not event.still_down and request.method != "POST":
         messages.info(request, _("This stop has been closed already."))
         return redirect(event)
-    form = CloseForm(posted(request), event=event)
+    form = CloseForm(post_data(request), event=event)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             closed = events.correct_event(event=event, records_kept=False, **form.corrections())
             return _saved(request, closed)
     title = _("%(asset)s is running again") % {"asset": event.asset.full_name}
@@ -130,9 +130,9 @@ def close(request: SignedIn, pk: int) -> HttpResponse:
 @for_engineers
 def withdraw(request: SignedIn, pk: int) -> HttpResponse:
     event = _event(request, pk)
-    form = WithdrawForm(posted(request), initial={"version": event.version})
+    form = WithdrawForm(post_data(request), initial={"version": event.version})
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             events.withdraw_event(event=event, **form.cleaned_data)
             messages.success(request, _("The event is withdrawn."))
             return redirect(event)
@@ -143,7 +143,7 @@ def withdraw(request: SignedIn, pk: int) -> HttpResponse:
 @require_POST
 def reinstate(request: SignedIn, pk: int) -> HttpResponse:
     event = _event(request, pk)
-    with actions.reporting(request, _("The event is included in the figures again.")):
+    with actions.showing_result(request, _("The event is included in the figures again.")):
         events.reinstate_event(event=event)
     return redirect(event)
 

@@ -148,9 +148,9 @@ class EventForm(EditForm):
             self.add_error(name, error)
 
     @contextlib.contextmanager
-    def reporting(self) -> Iterator[None]:
+    def showing_errors(self) -> Iterator[None]:
         """Show a service's refusal on the form. A gap in the records becomes a question."""
-        with super().reporting():
+        with super().showing_errors():
             try:
                 yield
             except RecordsGapError as gap:

@@ -15,7 +15,7 @@ from plant.downtime.models import Event, FailureMode
 from plant.downtime.services import modes
 from plant.pages.addresses import id_parameter
 from plant.pages.exports import export, wants_export
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 from plant.pages.paging import page_of
 
 from .forms import ModeForm
@@ -63,4 +63,4 @@ def edit_mode(request: SignedIn, pk: int) -> HttpResponse:
             modes.rename_mode(mode=mode, **values)
 
     title = _("Rename or merge “%(mode)s”") % {"mode": mode}
-    return form_page(request, ModeForm(posted(request), mode), save, title=title, back=reverse("modes"))
+    return form_page(request, ModeForm(post_data(request), mode), save, title=title, back=reverse("modes"))

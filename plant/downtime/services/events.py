@@ -14,7 +14,7 @@ from plant.assets.services.spans import cover_event
 from plant.assets.signals import lock_site, touch, touching_once
 from plant.downtime.models import Event
 from plant.history.bulk import update_many
-from plant.history.tracking import check_fields, edited
+from plant.history.tracking import check_fields, with_changes
 from plant.timekeeping.local_time import same_clock_time, start_of_day
 
 from .modes import mode_named
@@ -68,9 +68,9 @@ def correct_event(
         check_same_site(changes["asset"], site.pk)
     if "failure_mode" in changes:
         changes["failure_mode"] = mode_named(site, changes["failure_mode"])
-    event, _nothing = edited(event, {}, version=None)  # locks the event, and reads it as it is now
+    event, _nothing = with_changes(event, {}, version=None)  # locks the event, and reads it as it is now
     old_asset = event.asset
-    event, changed = edited(event, with_fitting_times(event, changes), version=version)
+    event, changed = with_changes(event, with_fitting_times(event, changes), version=version)
     if changed:
         with touching_once():
             touch(old_asset)

@@ -13,7 +13,7 @@ from plant.assets.models import Asset, Site
 from plant.assets.names import key_of, tidy
 from plant.assets.signals import lock_site, touch
 from plant.downtime.models import Event, FailureMode
-from plant.history.tracking import check_fields, saved
+from plant.history.tracking import check_fields, save_changes
 
 MAX_OFFERED = 50
 # Sent with `asset`. A receiver returns the names of modes that it knows for that asset.
@@ -66,7 +66,7 @@ def rename_mode(*, mode: FailureMode, name: str, version: int | None = None) -> 
     namesakes.filter(merged_into=mode).delete()
     if namesakes.exists():
         raise ValidationError({"name": _("Another mode has that name. Merge the two instead.")})
-    return saved(mode, {"name": tidy(name), "key": key_of(name)}, version=version)
+    return save_changes(mode, {"name": tidy(name), "key": key_of(name)}, version=version)
 
 
 @transaction.atomic
@@ -80,7 +80,7 @@ def merge_modes(*, mode: FailureMode, into: FailureMode) -> FailureMode:
         raise ValidationError({"into": _("Choose another mode of the same site.")})
     touch(*Asset.objects.filter(pk__in=mode.events.values("asset")))
     _move_related_records(mode, into)
-    saved(mode, {"merged_into": into}, version=None)
+    save_changes(mode, {"merged_into": into}, version=None)
     return into
 
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from plant.assets.models import Asset
 from plant.downtime.models import Event
 from plant.pages import formats
-from plant.timekeeping.local_time import CLOCK_SLACK, end_of_day
+from plant.timekeeping.local_time import CLOCK_TOLERANCE, end_of_day
 
 # After a change to one of these fields, the event's times must be checked again.
 FIELDS_THAT_MOVE_A_STOP = {"asset", "start", "end", "date_only", "still_down", "withdrawn"}
@@ -34,7 +34,7 @@ def check_timing(event: Timed, lineage: Sequence[Asset], zone: tzinfo, now: date
 
     It makes no query, so that an import can afford it for every row.
     """
-    if event.start > now + CLOCK_SLACK:
+    if event.start > now + CLOCK_TOLERANCE:
         raise ValidationError({"start": _("The start is in the future.")})
     _check_end(event, zone, now)
     _check_in_service(event, lineage, zone)
@@ -48,7 +48,7 @@ def _check_end(event: Timed, zone: tzinfo, now: datetime) -> None:
     if event.end < event.start:
         raise ValidationError({"end": _("The end is before the start.")})
     # With only a date, the end is just the length counted from midnight, so it may be later today.
-    latest_end = _end_of_its_day(now, zone) if event.date_only else now + CLOCK_SLACK
+    latest_end = _end_of_its_day(now, zone) if event.date_only else now + CLOCK_TOLERANCE
     if event.end > latest_end:
         problem = _("The end is in the future. If the stop has not ended, mark it as still down.")
         raise ValidationError({"end": problem})

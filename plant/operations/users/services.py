@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from plant.accounts.access import has_admin
 from plant.accounts.models import Role, User
 from plant.assets.models import Site
-from plant.history.tracking import check_fields, edited, next_version
+from plant.history.tracking import check_fields, next_version, with_changes
 from plant.pages.field_errors import errors_on
 
 
@@ -54,10 +54,10 @@ def update_user(
     _lock_users()
     was_admin_of_all_sites = _admins_of_all_sites().filter(pk=user.pk).exists()
     changes["all_sites"] = sites is None
-    user, changed = edited(user, changes, version=version)
+    user, changed = with_changes(user, changes, version=version)
     listed_sites = set(sites or [])
     if not changed and listed_sites != set(user.sites.all()):
-        # The list of sites is in another table, so `edited` did not notice this edit.
+        # The list of sites is in another table, so `with_changes` did not notice this edit.
         next_version(user, seen_version=version)
     if "is_active" in changed and not user.is_active:
         _end_sessions_and_tokens(user)

@@ -17,7 +17,7 @@ from plant.assets.models import Site
 from plant.history.changes import states_of
 from plant.history.views import change_list
 from plant.pages.exports import Value, export, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 
 from . import first_admin, services
 from .forms import FirstAdminForm, UserForm
@@ -30,9 +30,9 @@ def create_first_admin(request: HttpRequest, token: str) -> HttpResponse:
     """The page behind the link that `serve` prints while there is no admin."""
     if has_admin() or not constant_time_compare(token, first_admin.token()):
         raise Http404
-    form = FirstAdminForm(posted(request))
+    form = FirstAdminForm(post_data(request))
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             typed = form.cleaned_data
             admin = services.create_first_admin(
                 username=typed["username"], name=typed["name"], password=typed["password"]
@@ -64,9 +64,9 @@ def _managed_user(request: SignedIn, pk: int) -> User:
 def edit_user(request: SignedIn, pk: int | None = None) -> HttpResponse:
     """Edits a user, or adds one if there is no `pk`."""
     user = None if pk is None else _managed_user(request, pk)
-    form = UserForm(posted(request), admin=request.user, user=user)
+    form = UserForm(post_data(request), admin=request.user, user=user)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             details = dict(form.cleaned_data)
             version = details.pop("version")
             if user:

@@ -16,7 +16,7 @@ from plant.assets.models import Site
 from plant.downtime.models import Event
 from plant.pages import actions
 from plant.pages.exports import Rows, export, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 from plant.pages.paging import page_of
 from plant.transfer import services, tasks
 from plant.transfer.choices import Choices
@@ -42,9 +42,11 @@ def _visible_imports(request: SignedIn) -> QuerySet[Import]:
 @for_engineers
 def import_list(request: SignedIn) -> HttpResponseBase:
     """The upload form, and the earlier imports."""
-    form = UploadForm(posted(request), request.FILES or None, user=request.user, initial=request.GET.dict())
+    form = UploadForm(
+        post_data(request), request.FILES or None, user=request.user, initial=request.GET.dict()
+    )
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             return redirect(_upload(request, form))
     imports = _visible_imports(request).select_related("user").order_by("-pk")
     if wants_export(request):
@@ -192,6 +194,6 @@ def undo(request: SignedIn, pk: int) -> HttpResponse:
         return redirect("imports")
     if not services.may_undo(request.user, record):
         raise PermissionDenied
-    with actions.reporting(request, _("The import is undone.")):
+    with actions.showing_result(request, _("The import is undone.")):
         services.undo_import(record=record, by=request.user)
     return redirect(record)

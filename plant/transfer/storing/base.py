@@ -3,7 +3,7 @@
 import contextlib
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from datetime import tzinfo
 from operator import attrgetter
 from typing import Any, TypeAlias, TypeVar
@@ -85,9 +85,6 @@ class Importer(ABC):
         if self.findings.questions:
             return True
         return bool(self.findings.rejected) and not self.choices.skip_rejected
-
-    def summary(self) -> Mapping[str, object]:
-        return self.counts()
 
     def counts(self) -> Counts:
         """Say how many rows are added, updated and stored already."""

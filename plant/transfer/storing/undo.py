@@ -14,7 +14,7 @@ from plant.downtime.differences import Differences, EventDifferences, stored_val
 from plant.downtime.models import Event, FailureMode
 from plant.downtime.services.modes import delete_unused
 from plant.downtime.services.undoing import undo_corrections
-from plant.history.tracking import saved
+from plant.history.tracking import save_changes
 
 from .effects import Effects
 
@@ -78,7 +78,7 @@ def _change_back(model: Any, pk: int, differences: Differences) -> list[str]:
         elif model is Asset:
             tree.update_asset(asset=record, **changes)
         else:
-            saved(record, changes, version=None)
+            save_changes(record, changes, version=None)
     except ValidationError as error:
         remark = _("%(record)s could not be changed back: %(reason)s")
         return [remark % {"record": record, "reason": " ".join(error.messages)}]

@@ -12,12 +12,12 @@ from django.utils.translation import gettext as _
 from plant.assets.signals import lock_site
 from plant.downtime.models import Event, Kind
 from plant.downtime.services.events import correct_event, log_event
-from plant.history.tracking import saved
+from plant.history.tracking import save_changes
 from plant.pages.field_errors import errors_on
 from plant.stores.models import Fit, Part
 from plant.stores.quantities import Quantity
 from plant.stores.services import has_movements, link_movements, note_unused, parts_used, use_parts
-from plant.timekeeping.local_time import CLOCK_SLACK
+from plant.timekeeping.local_time import CLOCK_TOLERANCE
 from plant.timekeeping.periods import HOUR
 from plant.work.due import missed_by
 from plant.work.models import Order, State, Task
@@ -45,7 +45,7 @@ def save_order(
         duplicate = Order.objects.open().filter(task=None, **changes).first()
         if duplicate:
             return duplicate
-    order = saved(order, changes, version=version)
+    order = save_changes(order, changes, version=version)
 
     unknown_steps = set(order.ticked) - set(order.steps)
     if unknown_steps and "ticked" in changes:
@@ -54,7 +54,7 @@ def save_order(
     if unknown_steps:
         # A step that was ticked has been taken off the checklist.
         still_ticked = [step for step in order.steps if step in order.ticked]
-        order = saved(order, {"ticked": still_ticked}, version=None)
+        order = save_changes(order, {"ticked": still_ticked}, version=None)
 
     if parts:
         use_parts(order=order, quantities=parts)
@@ -145,7 +145,7 @@ def _checked_finish(order: Order, finished: datetime | None) -> datetime:
     """The moment at which the order was finished, in UTC. None means now."""
     now = timezone.now().replace(microsecond=0)
     finished = (finished or now).astimezone(UTC)
-    if finished > now + CLOCK_SLACK:
+    if finished > now + CLOCK_TOLERANCE:
         raise ValidationError({"finished": _("That is in the future.")})
     if finished.date() < min(order.due, order.site.today) - MAX_TIME_EARLY:
         raise ValidationError({"finished": _("That is months before the order was due. Check the date.")})
@@ -209,7 +209,7 @@ def _close(order: Order, state: State, at: datetime, **changes: Any) -> Order:
     """Also stores the dates that the order's task missed, and lets the task raise its next order."""
     closed_on = at.astimezone(order.site.zone).date()
     missed = missed_by(order, closed_on)
-    order = saved(order, {"state": state, "closed": at, "missed": missed, **changes}, version=None)
+    order = save_changes(order, {"state": state, "closed": at, "missed": missed, **changes}, version=None)
     if order.task_id:
         reschedule(Task.objects.filter(pk=order.task_id))
     return order

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from plant.assets.signals import lock_site
-from plant.history.tracking import saved
+from plant.history.tracking import save_changes
 from plant.work.due import missed_by
 from plant.work.models import Order, Task
 from plant.work.origins import Recommendation
@@ -35,7 +35,7 @@ def save_task(*, task: Task, version: int | None = None, **changes: Any) -> Task
         if duplicate:
             return duplicate
 
-    task = saved(task, changes, version=version)
+    task = save_changes(task, changes, version=version)
     _check_interval(task)
     _set_first_due(task)
     if before and _timing_differs(before, task):
@@ -87,7 +87,7 @@ def _copy_edits_to_open_order(before: Task, task: Task) -> None:
         for name in COPIED_FIELDS:
             if getattr(order, name) == getattr(before, name):
                 changes[name] = getattr(task, name)
-        saved(order, changes, version=None)
+        save_changes(order, changes, version=None)
 
 
 @transaction.atomic

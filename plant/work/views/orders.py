@@ -18,7 +18,7 @@ from plant.downtime.models import Event
 from plant.pages import actions
 from plant.pages.addresses import id_parameter
 from plant.pages.exports import Value, export, wants_export
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 from plant.pages.paging import page_of
 from plant.stores.forms import PartsUsedForm
 from plant.stores.services import parts_used
@@ -92,12 +92,12 @@ def order_page(request: SignedIn, pk: int) -> HttpResponse:
             return redirect(order)
 
     used = parts_used(order=order)
-    form = ProgressForm(posted(request), order)
+    form = ProgressForm(post_data(request), order)
     expected = services.expected_parts(order)
-    parts_form = PartsUsedForm(posted(request), asset=order.asset, used=used, expected=expected)
+    parts_form = PartsUsedForm(post_data(request), asset=order.asset, used=used, expected=expected)
     # Both forms are checked, so that the page shows all the errors at once.
     if all([form.is_valid(), parts_form.is_valid()]):
-        with form.reporting():
+        with form.showing_errors():
             if "complete" in request.POST:
                 _complete(request, order, form, parts_form)
             else:
@@ -141,7 +141,7 @@ def edit_order(request: SignedIn, pk: int) -> HttpResponse:
 
 
 def _order_form(request: SignedIn, order: Order, *, title: str, back: str) -> HttpResponse:
-    form = OrderForm(posted(request), order, user=request.user)
+    form = OrderForm(post_data(request), order, user=request.user)
     return form_page(
         request, form, lambda values: services.save_order(order=order, **values), title=title, back=back
     )
@@ -152,7 +152,7 @@ def cancel(request: SignedIn, pk: int) -> HttpResponse:
     order = _visible_order(request, pk)
     return form_page(
         request,
-        CancelForm(posted(request)),
+        CancelForm(post_data(request)),
         lambda values: services.cancel_order(order=order, **values),
         title=_("Cancel %(order)s") % {"order": order},
         lead=_effect_of_cancelling(order),
@@ -175,7 +175,7 @@ def _effect_of_cancelling(order: Order) -> str:
 @require_POST
 def raise_corrective(request: SignedIn, pk: int) -> HttpResponse:
     event = get_object_or_404(Event.objects.visible_to(request.user), pk=pk)
-    with actions.reporting(request, _("The order is raised.")):
+    with actions.showing_result(request, _("The order is raised.")):
         order = services.raise_corrective(event=event)
         return redirect(order)
     return redirect(event)

@@ -11,12 +11,12 @@ from plant.accounts.access import SignedIn, for_engineers
 from plant.assets.models import Asset
 from plant.pages import actions
 from plant.pages.exports import Value, export, wants_export
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 from plant.pages.paging import page_of
 from plant.work import services
 from plant.work.forms import TaskForm
 from plant.work.models import Order, Origin, Task
-from plant.work.origins import recommendations_for, with_moves
+from plant.work.origins import recommendations_for, with_changed_recommendations
 
 from .orders import chosen_asset
 
@@ -40,7 +40,7 @@ def task_list(request: SignedIn) -> HttpResponseBase:
     page = page_of(request, tasks)
     context = {
         "page": page,
-        "tasks": with_moves(list(page)),
+        "tasks": with_changed_recommendations(list(page)),
         "asset": asset,
         "show": "tasks",
         "has_rcm_task": any(task.origin == Origin.RCM for task in page),
@@ -101,7 +101,7 @@ def edit_task(request: SignedIn, pk: int) -> HttpResponse:
 
 
 def _task_form(request: SignedIn, task: Task, *, title: str, back: str, lead: str = "") -> HttpResponse:
-    form = TaskForm(posted(request), task, user=request.user)
+    form = TaskForm(post_data(request), task, user=request.user)
     return form_page(
         request,
         form,
@@ -121,7 +121,7 @@ def act(request: SignedIn, pk: int) -> HttpResponse:
     if action in ("follow", "keep"):
         _answer_recommendation(request, task, follow=action == "follow")
         return redirect(task)
-    with actions.reporting(request, _("Saved.")):
+    with actions.showing_result(request, _("Saved.")):
         if action == "raise":
             return redirect(services.raise_now(task=task))
         if action in ("stop", "resume"):
@@ -136,5 +136,5 @@ def _answer_recommendation(request: SignedIn, task: Task, *, follow: bool) -> No
         problem = _("The recommendation has changed again since you opened this page. Check it once more.")
         messages.error(request, problem)
         return
-    with actions.reporting(request, _("Saved.")):
+    with actions.showing_result(request, _("Saved.")):
         services.answer_recommendation(task=task, recommendation=recommendation, follow=follow)

@@ -8,7 +8,7 @@ from ninja import Router, Schema
 from ninja.errors import HttpError
 
 from plant.accounts.access import SignedIn
-from plant.api.errors import REFUSALS
+from plant.api.errors import ERROR_RESPONSES
 from plant.assets.api import assets_of
 from reliability.analysis.refresh.refreshing import fresh_analysis
 
@@ -48,7 +48,7 @@ class AnalysisOut(Schema):
     notes: list[NoteOut]
 
 
-@router.get("/assets/{id}/analysis", response={200: AnalysisOut, **REFUSALS})
+@router.get("/assets/{id}/analysis", response={200: AnalysisOut, **ERROR_RESPONSES})
 def get_analysis(request: SignedIn, id: int) -> Any:
     """The figures, fits and advice of a machine or component, as in `report --json`."""
     asset = get_object_or_404(assets_of(request), pk=id)

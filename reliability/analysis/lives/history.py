@@ -81,7 +81,9 @@ class History:
     @cached_property
     def sample(self) -> Lives:
         """Its lives, as the fits take them."""
-        return self.sample_of_mode(None)
+        failures = [life.hours for life in self.lives if life.failed]
+        suspensions = [life.hours for life in self.lives if not life.failed]
+        return Lives(failures, suspensions)
 
     def sample_of_mode(self, mode_id: int | None) -> Lives:
         failures, suspensions = [], []

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from statistics import median
 
-from scipy import stats
+import scipy
 
 from plant.assets.models import AssetQuerySet, Level, Site
 from plant.timekeeping.periods import YEAR_DAYS
@@ -66,7 +66,7 @@ class Expected:
         """The number lies in this range nine times in ten, if failures come at random."""
         if not self.mean:
             return 0, 0
-        low, high = stats.poisson.interval(0.9, self.mean)
+        low, high = scipy.stats.poisson.interval(0.9, self.mean)
         return int(low), int(high)
 
 

@@ -15,10 +15,10 @@ from reliability.dashboards import services
 @require_POST
 def subscribe(request: SignedIn) -> HttpResponse:
     if "stop" in request.POST:
-        with actions.reporting(request, _("You will get no more daily emails.")):
+        with actions.showing_result(request, _("You will get no more daily emails.")):
             services.unsubscribe(user=request.user)
     else:
-        with actions.reporting(
+        with actions.showing_result(
             request, _("You will get an email each morning on which something is due or low.")
         ):
             services.subscribe(user=request.user, language=get_language() or settings.LANGUAGE_CODE)

@@ -8,7 +8,7 @@ from django.utils.translation import ngettext
 
 from plant.downtime.models import FailureMode
 from plant.downtime.services.modes import mode_named
-from plant.history.tracking import saved
+from plant.history.tracking import save_changes
 from plant.transfer.formats.sheets import UnreadableError
 from plant.transfer.meaning.fmea import read_fmea
 from plant.transfer.storing.base import Importer, Progress
@@ -66,11 +66,11 @@ class FmeaImporter(Importer):
         failure = entry.failure or outlines.functional_failure(study, match.row)
         changes = {**match.row.values, "failure": failure}
         if match.stored:
-            updated = saved(match.stored, changes, version=None)
+            updated = save_changes(match.stored, changes, version=None)
             self.effects.change(match.stored, updated, list(changes))
         else:
             mode = self._stored_mode(study, entry.mode)
-            added = saved(entry, {**changes, "study": study, "mode": mode}, version=None)
+            added = save_changes(entry, {**changes, "study": study, "mode": mode}, version=None)
             self.effects.add(added)
 
     def _stored_mode(self, study: Study, mode: FailureMode) -> FailureMode:

@@ -68,7 +68,7 @@ def set_task(request: SignedIn, pk: int) -> HttpResponse:
     entry = visible_entry(request, pk)
     form = TaskForm(request.POST, entry)
     if form.is_valid() and "propose" not in request.POST:
-        with form.reporting():
+        with form.showing_errors():
             services.set_task(entry=entry, **form.cleaned_data)
             messages.success(request, _("Saved."))
             worksheet_url = reverse("rcm-decisions", args=[entry.study.machine_id])

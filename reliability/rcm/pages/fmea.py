@@ -8,7 +8,7 @@ from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefre
 from plant.accounts.access import SignedIn, for_engineers
 from plant.pages.addresses import id_parameter
 from plant.pages.exports import export_sheets, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 from reliability.rcm import services
 from reliability.rcm.models import Entry
 
@@ -58,9 +58,9 @@ def _entry_form(request: SignedIn, entry: Entry) -> HttpResponse:
     """Shows or saves the form, which stands either in its row of the worksheet or on a page of its own."""
     sheet = Worksheets(entry.study)
     proposed = sheet.row_of(entry).proposed if entry.pk else {}
-    form = EntryForm(posted(request), entry, sheet=sheet, proposed=proposed)
+    form = EntryForm(post_data(request), entry, sheet=sheet, proposed=proposed)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             stored = services.save_entry(entry=entry, **form.cleaned_data)
             if "decide" in request.POST:
                 return _on_to_decision(request, stored)

@@ -13,7 +13,7 @@ from django_stubs_ext import StrOrPromise
 from plant.accounts.access import SignedIn, for_engineers
 from plant.history.forms import RecordForm
 from plant.pages.addresses import id_in, id_parameter
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 from reliability.rcm import services
 from reliability.rcm.models import Function, FunctionalFailure, StudyPiece, Subsystem
 
@@ -56,7 +56,7 @@ def edit_piece(request: SignedIn, pk: int, kind: PieceKind, piece_id: int | None
     else:
         piece = kind.model(study=study)
         delete = None
-    form = kind.form(posted(request), piece)
+    form = kind.form(post_data(request), piece)
     if not form.initial.get("function"):
         # The link that adds a functional failure names its function.
         form.initial["function"] = id_parameter(request, "function")

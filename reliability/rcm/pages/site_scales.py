@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from plant.accounts.access import SignedIn, for_admins
 from plant.assets.models import Site
 from plant.history.forms import EditForm
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 from plant.transfer.meaning.fmea import RATINGS
 from reliability.rcm import services
 from reliability.rcm.models import SiteScales
@@ -84,9 +84,9 @@ class ScalesForm(EditForm):
 def edit_scales(request: SignedIn, pk: int) -> HttpResponse:
     site = get_object_or_404(Site.objects.visible_to(request.user), pk=pk)
     version = SiteScales.objects.filter(site=site).values_list("version", flat=True).first()
-    form = ScalesForm(posted(request), scales=Scales.of(site.pk), version=version)
+    form = ScalesForm(post_data(request), scales=Scales.of(site.pk), version=version)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             services.save_scales(site=site, scales=form.scales(), version=form.cleaned_data["version"])
             messages.success(request, _("Saved. Ratings that have been given stay as they are."))
             return redirect("rcm-scales", site.pk)

@@ -13,7 +13,7 @@ from plant.assets.views.tree import visible_asset
 from plant.downtime.models import Event, EventQuerySet, FailureMode
 from plant.pages import actions
 from plant.pages.exports import export, export_sheets, wants_export
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 from plant.pages.paging import page_of
 from reliability.rcm import services
 from reliability.rcm.evidence.coverage import UnstudiedMode, unstudied_modes
@@ -62,7 +62,7 @@ def _export_unstudied(request: SignedIn, events: EventQuerySet) -> HttpResponseB
 def start_study(request: SignedIn) -> HttpResponse:
     return form_page(
         request,
-        forms.MachineForm(posted(request), user=request.user),
+        forms.MachineForm(post_data(request), user=request.user),
         lambda values: services.start_study(**values),
         title=_("Start a study"),
         lead=_("A study lists the ways in which one machine can fail, and chooses a task for each of them."),
@@ -103,7 +103,7 @@ def edit_study(request: SignedIn, pk: int) -> HttpResponse:
     study = visible_study(request, pk)
     return form_page(
         request,
-        forms.StudyForm(posted(request), study),
+        forms.StudyForm(post_data(request), study),
         lambda values: services.save_study(study=study, **values),
         title=_("Study of %(machine)s") % {"machine": study.machine},
         back=study.get_absolute_url(),
@@ -119,7 +119,7 @@ def copy_study(request: SignedIn, pk: int) -> HttpResponse:
     study = visible_study(request, pk)
     return form_page(
         request,
-        forms.MachineForm(posted(request), user=request.user),
+        forms.MachineForm(post_data(request), user=request.user),
         lambda values: services.copy_study(study=study, **values),
         title=_("Copy the study of %(machine)s") % {"machine": study.machine},
         lead=_(
@@ -138,7 +138,7 @@ def study_mode(request: SignedIn, pk: int, mode_id: int) -> HttpResponse:
     asset = visible_asset(request, pk)
     mode = get_object_or_404(FailureMode.objects.in_use(), site=asset.site_id, pk=mode_id)
     done = _("The failure mode is in the study. Describe and rate it, and then decide its task.")
-    with actions.reporting(request, done):
+    with actions.showing_result(request, done):
         entry = services.add_logged_mode(asset=asset, mode=mode)
         return redirect("rcm-entry", entry.pk)
     return redirect("rcm")

@@ -14,7 +14,7 @@ from plant.assets.views.tree import visible_asset
 from plant.pages import actions
 from plant.pages.addresses import id_parameter
 from plant.pages.exports import export_sheets, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 from reliability.systems import services
 from reliability.systems.diagram import Node, diagram_of
 from reliability.systems.feasibility.weights import study_weights
@@ -74,7 +74,7 @@ def add_plan(request: SignedIn, pk: int) -> HttpResponse:
 def edit_plan(request: SignedIn, pk: int) -> HttpResponse:
     plan = _visible_plan(request, pk)
     if "delete" in request.POST:
-        with actions.reporting(request, _("Deleted %(record)s.") % {"record": plan}):
+        with actions.showing_result(request, _("Deleted %(record)s.") % {"record": plan}):
             services.delete_plan(plan=plan)
         return redirect("plans", plan.asset_id)
     return _plan_form(request, plan.asset, initial=plan, edited=plan)
@@ -88,9 +88,9 @@ def _plan_form(request: SignedIn, asset: Asset, *, initial: Plan, edited: Plan |
         # The form then has no boxes for the feasibility, and the plan's own page will say what is wrong.
         diagram = Node(asset)
     study_is_complete = study_weights(asset) is not None
-    form = PlanForm(posted(request), diagram=diagram, plan=initial, study_is_complete=study_is_complete)
+    form = PlanForm(post_data(request), diagram=diagram, plan=initial, study_is_complete=study_is_complete)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             version = form.cleaned_data["version"]
             return redirect(services.save_plan(asset=asset, plan=edited, version=version, **form.settings()))
     return render(request, "systems/plan_form.html", {**system_context(asset), "form": form, "plan": edited})
@@ -141,7 +141,7 @@ def _outcome_context(plan: Plan, result: PlanResult, outcome: Outcome) -> dict[s
 @require_POST
 def approve(request: SignedIn, pk: int) -> HttpResponse:
     plan = _visible_plan(request, pk)
-    with actions.reporting(request, _("The plan is approved, and is kept as it is now.")):
+    with actions.showing_result(request, _("The plan is approved, and is kept as it is now.")):
         services.approve_plan(
             plan=plan,
             target=_target_in(request.POST.get("target", "")) or 0,

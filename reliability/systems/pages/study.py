@@ -15,7 +15,7 @@ from plant.accounts.access import SignedIn, for_engineers
 from plant.accounts.models import User
 from plant.assets.models import Asset
 from plant.assets.views.tree import visible_asset
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 from reliability.systems import services
 from reliability.systems.feasibility.answers import Answers, answers_from_json
 from reliability.systems.feasibility.weights import (
@@ -86,7 +86,7 @@ def _consistency_row(sections: list[Section], responses: Sequence[Answers]) -> l
 @for_engineers
 def edit_criteria(request: SignedIn, pk: int) -> HttpResponse:
     asset = visible_asset(request, pk)
-    form = CriteriaForm(posted(request), study=services.study_of(asset))
+    form = CriteriaForm(post_data(request), study=services.study_of(asset))
     return form_page(
         request,
         form,
@@ -130,9 +130,9 @@ def _response_form(
         return redirect("feasibility", asset.pk)
 
     sections = sections_of(services.study_of(asset))
-    form = ResponseForm(posted(request), sections=sections, response=response, name=str(respondent or ""))
+    form = ResponseForm(post_data(request), sections=sections, response=response, name=str(respondent or ""))
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             services.save_response(
                 asset=asset,
                 response=response,

@@ -64,7 +64,7 @@ def system_page(request: SignedIn, pk: int) -> HttpResponseBase:
     figures = None
     if options.is_valid():
         chosen = options.cleaned_data
-        with options.reporting():
+        with options.showing_errors():
             diagram = diagram_of(asset, chosen["laws"])
             if diagram.members:
                 figures = system_figures(diagram, chosen["times"], chosen["at"])
@@ -88,7 +88,7 @@ def _export_blocks(request: SignedIn, figures: SystemFigures) -> HttpResponseBas
 def set_needs(request: SignedIn, pk: int) -> HttpResponse:
     """Sets how many of a group's members must work, and goes back to the diagram in which that was chosen."""
     group = visible_asset(request, pk, level=Level.GROUP)
-    with actions.reporting(request, _("Saved %(record)s.") % {"record": group}):
+    with actions.showing_result(request, _("Saved %(record)s.") % {"record": group}):
         update_asset(asset=group, needs=_chosen_needs(request, group))
     shown_id = id_parameter(request, "system")
     return redirect("system", shown_id if shown_id in group.path else group.pk)

@@ -54,6 +54,7 @@ def test_every_api_operation_needs_a_token_and_a_manager_can_write_nothing(clien
                 assert manager(method, address, {})[0] == 403, (method, path)
 
 
+@pytest.mark.processes
 def test_djangos_deployment_check_is_clean_behind_tls(tmp_path):
     result = command(
         tmp_path, "check", "--deploy", "--fail-level", "WARNING", RAWAT_URL="https://rawat.example.org"

@@ -249,6 +249,7 @@ def test_two_feasibility_studies_join_by_the_names_of_their_criteria(pump, seal,
     assert moved.answers == {"0:1:3": 0.5, f"3:{seal.pk}:{shaft.pk}": 7}
 
 
+@pytest.mark.slow
 def test_every_page_opens_after_a_machine_with_every_kind_of_record_is_merged(admin, site, pump):
     records = whole_plant(site)
     twin = component(pump, records["part"].name)

@@ -1,6 +1,9 @@
+import pytest
+
 from tests.records import log, text_of
 
 
+@pytest.mark.slow
 def test_a_very_long_list_is_counted_only_so_far_and_can_be_paged_to_its_end(engineer, pump, monkeypatch):
     monkeypatch.setattr("plant.pages.paging.COUNTED_AHEAD", 100)
     for number in range(120):

@@ -56,4 +56,6 @@ def test_the_ledger_gives_the_stock_and_keeps_its_part(engineer, kit):
 
 
 def test_a_part_with_no_ledger_can_be_deleted(engineer, kit):
-    assert "No parts yet" in text_of(submit(engineer, reverse("part-edit", args=[kit.pk]), "Delete"))
+    assert "This site has no parts yet" in text_of(
+        submit(engineer, reverse("part-edit", args=[kit.pk]), "Delete")
+    )

@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from plant.assets.services.tree import update_asset
 from plant.work.models import Task
-from plant.work.origins import recommendations_for, with_moves
+from plant.work.origins import recommendations_for, with_changed_recommendations
 from plant.work.services import answer_recommendation
 from reliability.adoption.services import adopt_advice, adopt_decision, adopt_plan
 from reliability.analysis.services import save_settings
@@ -18,7 +18,7 @@ from tests.studies import DISCARD, OPERATIONAL, decided
 
 
 def moved(task):
-    return with_moves([Task.objects.get(pk=task.pk)])[0][1]
+    return with_changed_recommendations([Task.objects.get(pk=task.pk)])[0][1]
 
 
 def test_moved_advice_is_pointed_out_and_changes_nothing_unasked(engineer, seal):

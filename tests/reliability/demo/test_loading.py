@@ -12,6 +12,7 @@ from reliability.systems.models import Plan
 from tests.records import analysis_of, run, text_of
 
 
+@pytest.mark.slow
 def test_the_demo_tells_the_published_plants_stories(db, client, settings):
     settings.DEMO = True
     load_demo()

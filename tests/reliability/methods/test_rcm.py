@@ -82,6 +82,7 @@ def findings(shape, count):
     return [wear_out_finding(Lives(1000 * random.weibull(shape, count))) for _ in range(100)]
 
 
+@pytest.mark.slow
 def test_random_failures_seldom_pass_for_wear_out_and_wear_out_is_never_denied():
     assert findings(1, 5).count("supports") <= 12
     assert findings(1, 60).count("contradicts") >= 70

@@ -17,7 +17,7 @@ from plant.downtime.machine_log import read_logs
 from plant.downtime.models import Event, FailureMode
 from plant.pages import formats
 from plant.pages.exports import export_sheets, wants_export
-from plant.pages.forms import form_page, posted
+from plant.pages.forms import form_page, post_data
 from reliability.analysis import services
 from reliability.analysis.lives.history import History
 from reliability.analysis.models import Analysis, AnalysisSettings, LeftOut
@@ -127,7 +127,7 @@ def leave_out(request: SignedIn, pk: int) -> HttpResponse:
 
     return form_page(
         request,
-        LeaveOutForm(posted(request)),
+        LeaveOutForm(post_data(request)),
         save,
         back=back,
         title=_("Leave a breakdown out of the fits"),

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from plant.accounts.access import SignedIn
 from plant.pages import formats
 from plant.pages.exports import export_sheets, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 from plant.transfer.choices import Choices, Findings
 from plant.transfer.meaning.lives import LifeRow, read_lives
 from plant.transfer.pages.file_templates import download_template, wants_template
@@ -41,12 +41,12 @@ class HistoryRow(NamedTuple):
 def lives_page(request: SignedIn) -> HttpResponseBase:
     if wants_template(request):
         return download_template(request)
-    form = LivesForm(posted(request), request.FILES or None)
+    form = LivesForm(post_data(request), request.FILES or None)
     options = FitOptions(request.POST)
     context: Context = {"form": form, "options": options}
     if form.is_valid() and options.is_valid():
         wanted = request.POST.get("show") or form.cleaned_data["history"]
-        with form.reporting():
+        with form.showing_errors():
             context |= _results(form, options.fit_choices(), wanted)
             if wants_export(request):
                 return export_sheets(request, "working", context["report"].sheets())

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from plant.accounts.access import SignedIn, for_engineers
 from plant.pages import formats
 from plant.pages.exports import export, wants_export
-from plant.pages.forms import posted
+from plant.pages.forms import post_data
 from reliability.analysis import services
 from reliability.analysis.lives.series import series_for_trend
 from reliability.analysis.models import Analysis, AnalysisSettings
@@ -128,9 +128,9 @@ def settings_page(request: SignedIn, analysis: Analysis, context: Context) -> Ht
     """Lets an engineer choose the objective, and pin or state a distribution."""
     asset = analysis.asset
     settings = AnalysisSettings.objects.filter(asset=asset).first() or AnalysisSettings()
-    form = SettingsForm(posted(request), settings=settings)
+    form = SettingsForm(post_data(request), settings=settings)
     if form.is_valid():
-        with form.reporting():
+        with form.showing_errors():
             services.save_settings(asset=asset, **form.cleaned_data)
             messages.success(request, _("The settings are saved, and the advice below follows them."))
             return redirect(asset)

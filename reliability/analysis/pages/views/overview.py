@@ -15,7 +15,7 @@ from plant.pages import formats
 from plant.pages.exports import Rows, export, wants_export
 from plant.timekeeping.calendars import ALWAYS
 from plant.work.models import Origin, Task
-from plant.work.origins import with_moves
+from plant.work.origins import with_changed_recommendations
 from reliability.analysis.advice.notes.on_log import SilentYears
 from reliability.analysis.models import Analysis
 from reliability.analysis.pages import exports, wording
@@ -107,7 +107,7 @@ def _advice(analysis: Analysis, components: list[Analysis], within: Mapping[int,
         "notes": notes,
         "silences": [note.text for note in own_notes if isinstance(note, SilentYears)],
         "own_notes": [note.text for note in own_notes] if advised != analysis else [],
-        "tasks": with_moves(tasks),
+        "tasks": with_changed_recommendations(tasks),
         "is_adopted": _is_adopted(advised, tasks),
     }
 

@@ -136,8 +136,8 @@ def test_a_machine_that_never_stopped_has_every_page_and_no_free_failures(engine
     log(pump, "2025-01-01T10:00", kind="renewal", ran_on=True)
 
     assert analysis_of(pump)["availability"] == 1
-    costs = pump.analysis.detail["basis"]["costs"]
-    assert (costs["assumed"], costs["failure"] / costs["planned"]) == (True, 5)
+    costs = pump.analysis.basis.costs
+    assert (costs.assumed, costs.ratio) == (True, 5)
     for name in ("asset", "asset-fits", "asset-trend", "asset-what-if"):
         assert engineer.get(reverse(name, args=[pump.pk])).status_code == 200
     for name in ("dashboard", "ahead", "report"):

@@ -82,6 +82,7 @@ def test_cumulative_ages_give_the_trend_and_the_mean(fitted):
     assert answer["mean_cumulative"]["mean"][-1] == 5
 
 
+@pytest.mark.processes
 def test_the_command_needs_no_database(tmp_path):
     (tmp_path / "v.csv").write_text("time\n64\n91\n84\n65\n80\n116\n91\n106\n")
 

@@ -60,6 +60,7 @@ def test_likelihood_ratio_bounds_lie_where_the_profile_has_fallen_by_half_the_ch
     ids=lambda value: getattr(value, "family", ""),
 )
 @pytest.mark.parametrize("method", ["likelihood", "fisher"])
+@pytest.mark.slow
 def test_90_percent_bounds_cover_about_90_percent(truth, reference, method):
     random, covered = np.random.default_rng(7), []
     for _ in range(200):
