@@ -64,7 +64,7 @@ def main() -> None:
         path.with_suffix(".mo").write_bytes(compiled(catalog))
         print(
             f"{path.parent.parent.name}: {sum(not any(each.string or ()) for each in catalog if each.id)} "
-            "messages to translate"
+            "untranslated"
         )
 
 

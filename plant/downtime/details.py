@@ -128,9 +128,12 @@ class LongText(_Text[models.TextField[str, str]]):
 
 @dataclass(frozen=True, kw_only=True)
 class WholeNumber(Detail[models.IntegerField[int | None, int | None]]):
-    """A count, from zero up."""
+    """A count, from zero up to `at_most`, which must be given."""
 
     at_most: int
+
+    def as_text(self, value: int, currency: str = "") -> str:
+        return formats.exact(value)
 
     def _model_field(self) -> models.IntegerField[int | None, int | None]:
         is_small = self.at_most <= MAX_SMALL_INTEGER
@@ -144,7 +147,7 @@ class WholeNumber(Detail[models.IntegerField[int | None, int | None]]):
 
 @dataclass(frozen=True, kw_only=True)
 class Number(Detail[models.FloatField[float | None, float | None]]):
-    """A measured value. Its label should name its unit."""
+    """A measured value up to `at_most`, which must be given. Its label should name its unit."""
 
     at_least: float = 0
     at_most: float

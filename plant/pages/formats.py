@@ -4,11 +4,15 @@ A missing value is shown as a dash. A number and its unit are joined by a no-bre
 the examples. Most of these functions are also template filters: see `tags`.
 """
 
+import functools
 import math
+from collections.abc import Callable
 from datetime import date, datetime, timedelta, tzinfo
 from decimal import Decimal
 
-from django.utils.formats import date_format, number_format
+from django.utils import numberformat
+from django.utils.formats import date_format, get_format, number_format
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 NOTHING = "–"
@@ -39,7 +43,19 @@ def exact(value: Number) -> str:
     """
     # Adding zero turns 1E+3 into 1000, and -0 into 0.
     plain = Decimal(str(value)).normalize() + 0
-    return number_format(plain, force_grouping=True)
+    return _number_writer(get_language())(plain)
+
+
+@functools.cache
+def _number_writer(language: str | None) -> Callable[[Decimal], str]:
+    """As Django's `number_format`, which looks up the separators again for each of a page's hundreds of numbers."""
+    return functools.partial(
+        numberformat.format,
+        decimal_sep=get_format("DECIMAL_SEPARATOR", language),
+        grouping=get_format("NUMBER_GROUPING", language),
+        thousand_sep=get_format("THOUSAND_SEPARATOR", language),
+        force_grouping=True,
+    )
 
 
 def rough(value: float, digits: int = 3) -> float:

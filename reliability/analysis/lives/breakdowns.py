@@ -12,7 +12,7 @@ Window = tuple[float, float]
 class Breakdown:
     """One or more logged breakdowns that overlap or touch. Those with only a date are never joined."""
 
-    # The moment at which it counts. Its hours run from `start` to `end`.
+    # These three are in seconds since 1970. It counts at the moment `at`, and lasts from `start` to `end`.
     at: float
     start: float
     end: float

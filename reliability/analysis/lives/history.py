@@ -27,6 +27,7 @@ class Life(NamedTuple):
 
     hours: float
     failed: bool
+    # In seconds since 1970.
     began: float
     ended: float
     # The events that ended it; none when the records did.

@@ -44,22 +44,18 @@ class DetailPart(Generic[Part]):
         if analysis is None:
             return self  # type: ignore[return-value]
         stored = analysis.detail[self._name]
-        cached: _AsRead[Part] | None = getattr(analysis, self._cache, None)
-        if cached is None or cached.stored is not stored:
-            cached = _AsRead(stored, self._form.read(stored))
-            setattr(analysis, self._cache, cached)
-        return cached.value
+        # The stored value is kept beside the typed one, to notice when the row has been read again.
+        as_read: tuple[object, Part] | None = getattr(analysis, self._cache, None)
+        if as_read is None or as_read[0] is not stored:
+            as_read = (stored, self._form.read(stored))
+            setattr(analysis, self._cache, as_read)
+        _stored, value = as_read
+        return value
 
     def __set__(self, analysis: Any, value: Part) -> None:
         stored = self._form.write(value)
         analysis.detail[self._name] = stored
-        setattr(analysis, self._cache, _AsRead(stored, value))
-
-
-@dataclass(frozen=True)
-class _AsRead(Generic[Part]):
-    stored: object
-    value: Part
+        setattr(analysis, self._cache, (stored, value))
 
 
 def field_by_field(kind: Any) -> StoredForm[Any]:

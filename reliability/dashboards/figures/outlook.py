@@ -11,7 +11,6 @@ from plant.timekeeping.periods import YEAR_DAYS
 from plant.work.models import Task
 from reliability.analysis.models import Analysis
 from reliability.analysis.totals.sums import TOTALS
-from reliability.methods import Law
 
 # In days.
 HORIZONS = (7, 30)
@@ -109,30 +108,33 @@ def _risks(running: list[Analysis]) -> list[Risk]:
 
 
 def _risk(analysis: Analysis, usual_cost: float | None) -> Risk:
-    law = _usable_distribution(analysis)
-    chances = []
-    for days in HORIZONS:
-        if law and analysis.age is not None:
-            age_then = analysis.age + _operating_hours_in(analysis, days)
-            log_survival = float(law.log_reliability(age_then) - law.log_reliability(analysis.age))
-        else:
-            log_survival = -_breakdowns_at_its_rate(analysis, days)
-        chances.append(-math.expm1(log_survival))
+    log_survivals = _log_survivals_from_age(analysis)
+    is_rough = log_survivals is None
+    if log_survivals is None:
+        log_survivals = [-_breakdowns_at_its_rate(analysis, days) for days in HORIZONS]
+    own_cost = analysis.failure_cost
     return Risk(
         analysis,
-        tuple(chances),
-        cost=analysis.failure_cost or usual_cost,
-        is_assumed=analysis.failure_cost is None,
-        is_rough=law is None,
+        chances=tuple(-math.expm1(log_survival) for log_survival in log_survivals),
+        cost=own_cost or usual_cost,
+        is_assumed=own_cost is None,
+        is_rough=is_rough,
     )
 
 
-def _usable_distribution(analysis: Analysis) -> Law | None:
-    """None where the asset's age is not known, or is one that its distribution says no unit reaches."""
-    law = analysis.trusted_law
-    if law is None or analysis.age is None:
+def _log_survivals_from_age(analysis: Analysis) -> list[float] | None:
+    """The logarithm of the chance of running through each horizon, from today's age.
+
+    None where its distribution or its age is not known, or where the distribution says that no unit gets so old.
+    """
+    law, age = analysis.trusted_law, analysis.age
+    if law is None or age is None:
         return None
-    return law if math.isfinite(float(law.log_reliability(analysis.age))) else None
+    later_ages = [age + _operating_hours_in(analysis, days) for days in HORIZONS]
+    today, *later = law.log_reliability([age, *later_ages]).tolist()
+    if not math.isfinite(today):
+        return None
+    return [log_reliability - today for log_reliability in later]
 
 
 def _expected_breakdowns(running: list[Analysis]) -> list[Expected]:

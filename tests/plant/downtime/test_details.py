@@ -249,3 +249,7 @@ def test_no_field_is_half_added():
 def test_a_detail_cannot_take_the_name_or_a_header_of_another_field(name, headers, problem):
     [error] = clashes_of([details.ShortText(name, name=name, headers=headers, max_length=20)])
     assert problem in error.msg
+
+
+def test_a_large_count_is_shown_with_a_mark_between_the_thousands():
+    assert details.WholeNumber(gettext_lazy("cycles"), at_most=10**9).as_text(25_000) == "25,000"

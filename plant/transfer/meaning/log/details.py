@@ -119,10 +119,11 @@ class DetailReader:
         if number is None:
             return None
         if not 0 <= number <= detail.at_most or number != int(number):
-            problem = _("“%(field)s” must be a whole number from 0 to %(most)s.")
-            raise CellError(
-                problem % {"field": LOG_FIELDS[detail.name], "most": formats.exact(detail.at_most)}
+            problem = _(
+                "“%(field)s” must be a whole number from 0 to %(most)s, but this cell reads as %(number)s."
             )
+            facts = {"most": formats.exact(detail.at_most), "number": formats.exact(number)}
+            raise CellError(problem % {"field": LOG_FIELDS[detail.name], **facts})
         return int(number)
 
     def _number(self, detail: Number, numbers: Numbers, cells: list[Cell]) -> float | None:

@@ -1,7 +1,7 @@
 """The notes that qualify an asset's figures and advice.
 
-Each kind of note is one class, which says when it applies and how it reads. Declaring the class in `on_log` or
-`on_advice` is all that a new note needs.
+Each kind of note is one class, which says when it applies and how it reads. CONTRIBUTING.md says how
+to add one.
 """
 
 from . import on_advice, on_log
