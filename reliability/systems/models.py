@@ -59,8 +59,8 @@ class Response(Editable):
 class Laws(models.TextChoices):
     """Which life distributions a diagram uses. The forms have their own labels for these."""
 
-    FITTED = "fitted", _("The curves that the advice uses")
-    STATED = "stated", _("Stated laws where given")
+    FITTED = "fitted", _("The same distributions as each asset's advice")
+    STATED = "stated", _("Stated distributions, where they have been entered")
 
 
 class Over(models.TextChoices):
@@ -81,7 +81,7 @@ class Plan(Editable):
     mission = models.FloatField(_("mission time"))
     horizon = models.FloatField(_("horizon"))
     targets = ArrayField(models.FloatField(), verbose_name=_("targets"))
-    laws = models.CharField(_("laws"), max_length=10, choices=Laws, default=Laws.FITTED)
+    laws = models.CharField(_("distributions"), max_length=10, choices=Laws, default=Laws.FITTED)
     over = models.CharField(_("allocated over"), max_length=10, choices=Over, default=Over.SUBSYSTEMS)
     from_study = models.BooleanField(_("feasibility from the study"), default=False)
     # The feasibility that was typed in, by the key of each unit's node in the diagram.

@@ -15,10 +15,6 @@ from reliability.systems.services import PlanSettings
 
 # Beyond this many units the form has no more boxes, and a unit gets the default feasibility.
 MAX_FEASIBILITY_BOXES = 300
-DISTRIBUTION_CHOICES = {
-    Laws.FITTED.value: _("The same distributions as each asset's advice"),
-    Laws.STATED.value: _("Stated distributions, where they have been entered"),
-}
 UNIT_CHOICES = {
     Over.SUBSYSTEMS.value: _("Each direct member of the system, serviced as a whole"),
     Over.MACHINES.value: _("Each machine on its own"),
@@ -67,7 +63,7 @@ class NumberListField(forms.CharField):
 
 def _distributions_field() -> forms.ChoiceField:
     return forms.ChoiceField(
-        label=_("Distributions"), choices=DISTRIBUTION_CHOICES, initial=Laws.FITTED, widget=forms.RadioSelect
+        label=_("Distributions"), choices=Laws, initial=Laws.FITTED, widget=forms.RadioSelect
     )
 
 
