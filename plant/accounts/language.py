@@ -1,7 +1,5 @@
 """The language of a page: the user's choice, or else the browser's."""
 
-from collections.abc import Callable
-
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
@@ -10,9 +8,9 @@ from django.utils.cache import patch_vary_headers
 from django.views import i18n
 from django.views.decorators.http import require_POST
 
-from . import services
+from plant.pages.middleware import View
 
-View = Callable[[HttpRequest], HttpResponse]
+from . import services
 
 
 def use_language(get_response: View) -> View:

@@ -1,11 +1,9 @@
 """Middleware that puts the name of the user on each change in the history."""
 
-from collections.abc import Callable
-
 import pghistory
 from django.http import HttpRequest, HttpResponse
 
-View = Callable[[HttpRequest], HttpResponse]
+from plant.pages.middleware import View
 
 
 def record_author(get_response: View) -> View:
